@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .lab.api import Result, simulate
     from .lab.plugins import load_plugin
-    from .models.errors import InputError, RunError
-    from .models.parameters import Parameter
-    from .models.quantities import agent_value, metric
-    from .models.swarm import Swarm
+    from .models.bases.swarm import Swarm
+    from .models.core.errors import InputError, RunError
+    from .models.core.parameters import Parameter
+    from .models.core.quantities import agent_value, metric
 
 __all__ = [
     "InputError",
@@ -32,10 +32,10 @@ __all__ = [
 _HOMES = {
     "lab.api": ("Result", "simulate"),
     "lab.plugins": ("load_plugin",),
-    "models.errors": ("InputError", "RunError"),
-    "models.parameters": ("Parameter",),
-    "models.quantities": ("agent_value", "metric"),
-    "models.swarm": ("Swarm",),
+    "models.core.errors": ("InputError", "RunError"),
+    "models.core.parameters": ("Parameter",),
+    "models.core.quantities": ("agent_value", "metric"),
+    "models.bases.swarm": ("Swarm",),
 }
 
 

@@ -15,10 +15,10 @@ import shapely
 from shapely import Polygon, box
 
 from swarmscope.lab.reference import markdown_table
-from swarmscope.lab.run import Run
-from swarmscope.lab.scenario_file import from_table
-from swarmscope.lab.verify import FIRST_SEED
-from swarmscope.models.measuring import steady_flow
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario.file import from_table
+from swarmscope.lab.verifying.verify import FIRST_SEED
+from swarmscope.models.measures.gauges import steady_flow
 from swarmscope.models.numerics import threads
 
 FRAME = 0.2  # seconds between samples

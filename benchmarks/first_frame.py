@@ -15,7 +15,7 @@ def total(values):  # noqa: ANN001, ANN201
 
 if sys.argv.pop() == "ours":
     from swarmscope.main import main
-    from swarmscope.render.stage import Stage
+    from swarmscope.render.scenes.stage import Stage
 
     draw = Stage.draw
     Stage.draw = lambda *arguments: (draw(*arguments), done())

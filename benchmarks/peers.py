@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from timing import Row, against, medians, start, steps
 
-from swarmscope.lab.run import Run
-from swarmscope.lab.scenario_file import from_table
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario.file import from_table
 
 
 def vicsek() -> Iterator[Row]:

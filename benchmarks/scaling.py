@@ -9,7 +9,7 @@ from pathlib import Path
 from peers import hall
 from timing import Row, medians, shown, start, steps
 
-from swarmscope.lab.run import Run
+from swarmscope.lab.running.run import Run
 from swarmscope.models.numerics.threads import set_threads
 
 _LARGE: dict[str, Callable[[int], Run]] = {

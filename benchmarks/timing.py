@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from swarmscope.lab.run import Run
-from swarmscope.lab.scenario_file import load_scenario
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario.file import load_scenario
 
 
 @dataclass(frozen=True)

@@ -98,9 +98,9 @@ def _draw() -> list[float]:
     from vispy import gloo, visuals
 
     from swarmscope.render import offscreen
-    from swarmscope.render.scene import request_for
-    from swarmscope.render.stage import Stage, scene_for
-    from swarmscope.render.theme import colour_map
+    from swarmscope.render.scenes.scene import request_for
+    from swarmscope.render.scenes.stage import Stage, scene_for
+    from swarmscope.render.visuals.theme import colour_map
 
     offscreen.make_current()
     run, stage, size = start("vicsek/large"), Stage(), (1280, 720)
@@ -149,8 +149,8 @@ def _driver() -> Any:
 
 def _responsiveness() -> list[float]:
     from swarmscope.gui.presenter import Presenter
-    from swarmscope.lab.events import Remove
-    from swarmscope.lab.scenario_file import load_scenario
+    from swarmscope.lab.scenario.events import Remove
+    from swarmscope.lab.scenario.file import load_scenario
 
     spent, original = [], Presenter.show_snapshot
 
@@ -185,7 +185,7 @@ def _responsiveness() -> list[float]:
 def _long_run() -> list[float]:
     import psutil
 
-    from swarmscope.lab.scenario_file import load_scenario
+    from swarmscope.lab.scenario.file import load_scenario
 
     ui, sizes = _driver(), []
     ui.open(load_scenario("vicsek/order"))

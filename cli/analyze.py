@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ..models.errors import InputError, at
+from ..models.core.errors import InputError, at
 from .common import Fps, TrackFile, TrackPlan, TrackUnit, progress_bar
 
 
@@ -41,9 +41,9 @@ def analyze(
     """Measure tracked people or animals."""
     import shapely
 
-    from ..lab.geometry import check_shape
-    from ..lab.tracks import analysis
-    from ..models.world import WorldObject
+    from ..lab.files.wkt import check_shape
+    from ..lab.output import track_analysis
+    from ..models.core.world import WorldObject
 
     objects, stretch = [], re.fullmatch(r"(-?\d{1,15})[:-](-?\d{1,15})", frames)
     if frames and not stretch:
@@ -58,9 +58,9 @@ def analyze(
                 objects.append(WorldObject(f"{kind}-1", kind, check_shape(shape, (shape.geom_type,))))
     if file.resolve() == (out / "metrics.csv").resolve():
         raise InputError(f"{file}: the results would replace it; choose another folder")
-    scenario, notes = analysis.replay_scenario(file, unit, fps, plan, objects)
+    scenario, notes = track_analysis.replay_scenario(file, unit, fps, plan, objects)
     with progress_bar("Measuring") as report:
-        metrics = analysis.analyze(
+        metrics = track_analysis.analyze(
             scenario, out, (int(stretch[1]), int(stretch[2])) if stretch else None, report
         )
     for note in notes:

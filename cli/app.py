@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..lab import plugins
-from ..models.errors import InputError
+from ..models.core.errors import InputError
 from .analyze import analyze
 from .common import ScenarioName
 from .convert import convert

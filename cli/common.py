@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from ..lab.scenario import Scenario
+    from ..lab.scenario.scenario import Scenario
 
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A preset's name or a scenario file.")]
 Seed = Annotated[int | None, typer.Option(metavar="S", help="Use this seed.")]
@@ -41,8 +41,8 @@ def scenario_from(
     steps: int | None = None,
     time: float | None = None,
 ) -> "Scenario":
-    from ..lab.scenario_file import load_scenario
-    from ..models.errors import at
+    from ..lab.scenario.file import load_scenario
+    from ..models.core.errors import at
 
     scenario = load_scenario(name)
     values = scenario.parse(assignments or [])

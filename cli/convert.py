@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..models.errors import InputError
+from ..models.core.errors import InputError
 from .common import Fps, TrackFile, TrackPlan, TrackUnit
 
 

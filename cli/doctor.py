@@ -5,7 +5,7 @@ import platform
 
 import typer
 
-from ..models.errors import RunError
+from ..models.core.errors import RunError
 
 
 def doctor() -> None:
@@ -13,7 +13,8 @@ def doctor() -> None:
     import av
 
     from ..models.numerics import jit, threads
-    from ..render import display, movie, offscreen
+    from ..render import display, offscreen
+    from ..render.output import movie
 
     versions = (
         f"{name} {importlib.metadata.version(name)}"

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..lab.files import writable_file
-from ..models.errors import InputError, at
+from ..lab.files.writing import writable_file
+from ..models.core.errors import InputError, at
 
 
 def import_plan(
@@ -32,11 +32,11 @@ def import_plan(
     ] = None,
 ) -> None:
     """Turn a floor plan into a crowd scenario."""
-    from ..lab.geometry import parse_wkt
+    from ..lab.files.wkt import parse_wkt
     from ..lab.plans.drawing import ROLES
     from ..lab.plans.plan import plan_scenario, read_plan
-    from ..lab.run import Run
-    from ..lab.scenario_file import save_scenario
+    from ..lab.running.run import Run
+    from ..lab.scenario.file import save_scenario
 
     roles = {}
     for text in layers or ():

@@ -10,7 +10,7 @@ def list_presets(
     as_json: Annotated[bool, typer.Option("--json", help="Print a JSON array.")] = False,
 ) -> None:
     """List the presets."""
-    from ..lab.presets import catalogue, study_titles
+    from ..lab.scenario.presets import catalogue, study_titles
 
     presets = catalogue()
     if as_json:

@@ -43,10 +43,10 @@ def record(
     threads: Threads = None,
 ) -> None:
     """Film a scenario. Needs no display."""
-    from ..models.parameters import Parameter
-    from ..render.film import Shot, film
-    from ..render.lettering import missing_letters
-    from ..render.movie import parse_size
+    from ..models.core.parameters import Parameter
+    from ..render.output.film import Shot, film
+    from ..render.output.movie import parse_size
+    from ..render.visuals.lettering import missing_letters
 
     pixels = parse_size(size)
     Parameter("--speed", 1.0, 0.001, 1000).check(speed)

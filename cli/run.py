@@ -33,7 +33,7 @@ def run(
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint in DIR.")] = False,
 ) -> None:
     """Run a scenario without a window, and write its results."""
-    from ..lab.results import Wanted, write_run
+    from ..lab.output.results import Wanted, write_run
 
     scenario = scenario_from(name, assignments, seed, steps, time)
     use_threads(threads)

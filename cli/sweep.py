@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..models.errors import InputError, RunError
+from ..models.core.errors import InputError, RunError
 from .common import Assignments, Seed, Steps, Time, progress_bar
 
 _MOST_LINES = 60
@@ -37,9 +37,9 @@ def sweep(
     ] = None,
 ) -> None:
     """Run a scenario over ranges of values and seeds."""
-    from ..lab import sweep as lab
-    from ..lab.study import load_study, parse_vary
-    from ..models.parameters import Parameter
+    from ..lab.sweeps import workers as sweeping
+    from ..lab.sweeps.study import load_study, parse_vary
+    from ..models.core.parameters import Parameter
 
     if workers and scheduler:
         raise InputError("give --workers or --scheduler, not both")
@@ -55,9 +55,9 @@ def sweep(
     )
     if average is not None:
         study = replace(study, average=Parameter("--average", 0.0, 0, 1).check(average))
-    table = lab.open_folder(study.checked(), out)
+    table = sweeping.open_folder(study.checked(), out)
     with progress_bar("Sweeping") as report:
-        lab.sweep(table, report, workers, scheduler)
+        sweeping.sweep(table, report, workers, scheduler)
     if study.metric:
         labels = scenario.model.quantities("metric")[study.metric].labels
         for cell in table.cells(study.metric)[:_MOST_LINES]:

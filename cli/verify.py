@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..lab.files import writable_folder
-from ..models.errors import RunError
+from ..lab.files.writing import writable_folder
+from ..models.core.errors import RunError
 from .common import Threads, progress_bar, use_threads
 
 
@@ -24,8 +24,8 @@ def verify(
     threads: Threads = None,
 ) -> None:
     """Check that presets show their published signatures, over several seeds."""
-    from ..lab import verify as lab
-    from ..lab.presets import paths
+    from ..lab.scenario.presets import paths
+    from ..lab.verifying import verify as lab
 
     use_threads(threads)
     chosen = []
@@ -33,7 +33,8 @@ def verify(
         chosen += [preset for preset in paths() if preset.startswith(f"{name}/")] or [name]
     counts = {name: seeds or lab.verifiable(name).expect.seeds for name in chosen}
     if out:
-        from ..render import atlas, offscreen
+        from ..render import offscreen
+        from ..render.output import atlas
 
         offscreen.make_current()
         writable_folder(out)

@@ -1,7 +1,6 @@
 """The picture in the window. It draws the newest frames and passes the mouse to the current tool."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,44 +9,15 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from vispy import app
 
-from ..lab.events import Action
 from ..lab.plugins import explain
-from ..models.frame import Array, Frame
-from ..models.world import WorldObject
-from ..render.painter import Painter
-from ..render.scene import Scene
-from ..render.stage import Stage
-from ..render.theme import rgba
-from .style import theme
-
-
-@dataclass(frozen=True)
-class Pointer:
-    pixel: Array
-    point: Array  # in the world
-    shift: bool
-
-
-class MouseTool:
-    """Reads as press, drag, release. It previews on the canvas, and edits once, on release."""
-
-    hint = ""
-    cursor = Qt.CursorShape.CrossCursor
-
-    def __init__(self, canvas: "Canvas") -> None:
-        self.canvas = canvas
-
-    @property
-    def busy(self) -> bool:
-        """Whether a gesture is under way."""
-        return False
-
-    def press(self, pointer: Pointer) -> None: ...
-    def move(self, pointer: Pointer) -> None: ...
-    def release(self, pointer: Pointer) -> None: ...
-    def finish(self) -> None: ...
-    def cancel(self) -> None: ...
-    def draw(self, painter: Painter) -> None: ...
+from ..lab.scenario.events import Action
+from ..models.core.frame import Array, Frame
+from ..models.core.world import WorldObject
+from ..render.scenes.scene import Scene
+from ..render.scenes.stage import Stage
+from ..render.visuals.theme import rgba
+from .tools.mouse import MouseTool, Pointer
+from .widgets.style import theme
 
 
 class Canvas(QObject):

@@ -8,9 +8,9 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from ..lab.plugins import explain
-from ..lab.presets import FIRST
-from ..lab.scenario_file import load_scenario
-from ..models.errors import RunError
+from ..lab.scenario.file import load_scenario
+from ..lab.scenario.presets import FIRST
+from ..models.core.errors import RunError
 from ..render import display
 
 if TYPE_CHECKING:

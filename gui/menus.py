@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from ..lab import comparisons
-from .dialogs import settings
-from .documents import recent_files
-from .film_dialog import SIZES
-from .model_page import about_page, controls_page
-from .widgets import set_icon, tip
+from ..lab.scenario import comparisons
+from .dialogs.film import SIZES
+from .dialogs.help_pages import about_page, controls_page
+from .files.documents import recent_files
+from .settings import settings
+from .widgets.basics import set_icon, tip
 
 if TYPE_CHECKING:
     from .window import Window

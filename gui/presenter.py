@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from ..render.stage import scene_for
-from .recorder import FPS
-from .snapshots import Readings, Snapshot, exit_tool_needed
-from .style import theme
-from .widgets import set_icon
+from ..render.scenes.stage import scene_for
+from .engine.snapshots import Readings, Snapshot, exit_tool_needed
+from .files.recorder import FPS
+from .widgets.basics import set_icon
+from .widgets.style import theme
 
 if TYPE_CHECKING:
     from .window import Window

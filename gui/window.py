@@ -9,34 +9,36 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QSizePolicy, QTabWidget, QWidget
 
-from ..lab.events import Action, Remove, Set
-from ..lab.scenario import Scenario
-from ..lab.scenario_file import load_scenario
-from ..lab.session import Session
-from ..models.errors import InputError, RunError
+from ..lab.running.session import Session
+from ..lab.scenario.events import Action, Remove, Set
+from ..lab.scenario.file import load_scenario
+from ..lab.scenario.scenario import Scenario
+from ..models.core.errors import InputError, RunError
 from .canvas import Canvas
-from .chart_panel import ChartPanel, SketchPanel
-from .chooser import Chooser
-from .dialogs import accepted, file_to_open, settings
-from .documents import Documents
-from .exports import Exports
-from .gallery import Gallery
-from .imports import Imports
-from .inspector import Inspector
-from .layers_panel import LayersPanel
+from .dialogs.gallery import Gallery
+from .dialogs.help_pages import Page, model_page
+from .dialogs.questions import accepted, file_to_open
+from .dialogs.ramp import RampDialog, rampable
+from .engine.engine import Simulation
+from .engine.snapshots import Snapshot
+from .files.documents import Documents
+from .files.exports import Exports
+from .files.imports import Imports
 from .menus import Menus
-from .model_page import Page, model_page
-from .parameter_panel import ParameterPanel
-from .plots_panel import PlotsPanel
+from .panels.charts import ChartPanel, SketchPanel
+from .panels.chooser import Chooser
+from .panels.inspector import Inspector
+from .panels.layers import LayersPanel
+from .panels.parameters import ParameterPanel
+from .panels.plots import PlotsPanel
+from .panels.task_bar import TaskBar
+from .panels.timeline import TimelineBar
 from .presenter import Presenter
-from .ramp_dialog import RampDialog, rampable
-from .simulation import Simulation
-from .snapshots import Snapshot
-from .style import apply_theme, theme
-from .tasks import TaskBar
-from .timeline_bar import TimelineBar
-from .toolbar import Toolbar
-from .widgets import Banner, column, holding, plain_label, recolour_icons, sentence
+from .settings import settings
+from .tools.toolbar import Toolbar
+from .widgets.banner import Banner
+from .widgets.basics import column, holding, plain_label, recolour_icons, sentence
+from .widgets.style import apply_theme, theme
 
 
 class Window(QMainWindow):
@@ -241,7 +243,7 @@ class Window(QMainWindow):
             self.documents.compare_with(load_scenario(path), str(path))
 
     def open_sweep(self) -> None:
-        from .sweep_dialog import SweepDialog
+        from .sweep.dialog import SweepDialog
 
         self.sweeps = self.sweeps or SweepDialog(self)
         self.sweeps.bring_up()

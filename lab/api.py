@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..models.frame import Array
-from ..models.parameters import Parameter
-from . import plugins, presets
-from .results import run_to_end
-from .run import Run
-from .scenario_file import load_scenario, to_toml
+from ..models.core.frame import Array
+from ..models.core.parameters import Parameter
+from . import plugins
+from .output.results import run_to_end
+from .running.run import Run
+from .scenario import presets
+from .scenario.file import load_scenario, to_toml
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from types import ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from ..models import registry
-from ..models.errors import InputError, RunError, at, unknown
-from .files import check_readable
+from ..models.core.errors import InputError, RunError, at, unknown
+from .files.reading import check_readable
 
 if TYPE_CHECKING:
-    from ..models.model import Model
+    from ..models.bases.model import Model
 
 ENTRY_POINT = "swarmscope.models"
 files: list[Path] = []  # loaded so far; other processes need them too
@@ -61,7 +61,7 @@ def load_installed() -> list[str]:
 
 
 def _register(classes: list[Any], replace: bool = True) -> "list[type[Model]]":
-    from .vetting import vetted
+    from .scenario.vetting import vetted
 
     if not classes:
         raise InputError("it defines no model: write a subclass of Swarm with a `name`")

@@ -8,10 +8,10 @@ import re
 import sys
 from pathlib import Path
 
-from ..models.model import Model
-from ..models.parameters import Value
+from ..models.bases.model import Model
+from ..models.core.parameters import Value
 from ..models.registry import model_named
-from .files import write_text
+from .files.writing import write_text
 
 _BLOCK = re.compile(r"(<!-- (parameters|metrics): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
@@ -44,7 +44,7 @@ def parameter_table(model: type[Model]) -> str:
 
 def metric_table(model: type[Model]) -> str:
     """The model's own metrics, without those that all agent models share."""
-    shared = ("swarmscope.models.agents", "swarmscope.models.swarm")
+    shared = ("swarmscope.models.bases.agents", "swarmscope.models.bases.swarm")
     own = [
         item
         for name, item in model.quantities("metric").items()

@@ -7,10 +7,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from .errors import unknown
+from .core.errors import unknown
 
 if TYPE_CHECKING:
-    from .model import Model
+    from .bases.model import Model
 
 _added: dict[str, "type[Model]"] = {}
 
@@ -34,7 +34,7 @@ def add(model: "type[Model]") -> None:
 
 
 def models_in(module: ModuleType) -> "list[type[Model]]":
-    from .model import Model
+    from .bases.model import Model
 
     classes = [item for item in vars(module).values() if isinstance(item, type) and issubclass(item, Model)]
     return [item for item in classes if item.__module__ == module.__name__ and "name" in vars(item)]

@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from typing import Any
 
-from ..models.errors import RunError
+from ..models.core.errors import RunError
 
 INSTALL_GL = "sudo apt-get install libegl1 libgl1 libgl1-mesa-dri"
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
-from swarmscope.lab.presets import FIRST
-from swarmscope.lab.scenario_file import load_scenario
+from swarmscope.lab.scenario.file import load_scenario
+from swarmscope.lab.scenario.presets import FIRST
 
 LEFT = Qt.MouseButton.LeftButton
 

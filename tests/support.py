@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from swarmscope.lab.run import Run
-from swarmscope.lab.scenario_file import from_table, load_scenario
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario.file import from_table, load_scenario
 
 ROOT = Path(__file__).parent.parent
 

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from support import ROOT, swarmscope
 
-from swarmscope.lab.study import load_study
+from swarmscope.lab.sweeps.study import load_study
 
 PAGES = [ROOT / "README.md", ROOT / "THIRD-PARTY.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

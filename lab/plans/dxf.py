@@ -14,9 +14,9 @@ from ezdxf import path as dxf_paths
 from ezdxf import recover
 from ezdxf.filemanagement import readfile
 
-from ...models.errors import InputError, unknown
-from ..files import check_readable
-from ..geometry import MAX_COORDINATE, check_plan_vertices
+from ...models.core.errors import InputError, unknown
+from ..files.reading import check_readable
+from ..files.wkt import MAX_COORDINATE, check_plan_vertices
 from .drawing import ROLES, Drawing, Piece
 
 MAX_MEGABYTES = 100

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from PIL import Image, ImageOps
 
-from ...models.errors import InputError
-from ...models.frame import Array
-from ..files import check_readable
+from ...models.core.errors import InputError
+from ...models.core.frame import Array
+from ..files.reading import check_readable
 from .drawing import Drawing, Piece
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp")

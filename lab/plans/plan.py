@@ -8,14 +8,14 @@ from pathlib import Path
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...models.errors import InputError, at
+from ...models.core.errors import InputError, at
+from ...models.core.world import World, WorldObject
 from ...models.registry import model_named
-from ...models.world import World, WorldObject
-from ..events import checked_object
-from ..geometry import MAX_VERTICES
-from ..scenario import Scenario, default_scenario
-from ..schema import MAX_OBJECTS, About
-from ..units import METRES, metres_per
+from ..files.units import METRES, metres_per
+from ..files.wkt import MAX_VERTICES
+from ..scenario.events import checked_object
+from ..scenario.scenario import Scenario, default_scenario
+from ..scenario.schema import MAX_OBJECTS, About
 from . import image, wkt
 from .drawing import Drawing, Piece
 from .repair import areas_and_lines, floor_from, polygons, where
@@ -38,7 +38,7 @@ class Plan:
 def read_drawing(path: Path, layers: Mapping[str, str] | None = None) -> Drawing:
     suffix = path.suffix.lower()
     if suffix == ".dxf":
-        from .dxf import Sheet  # ezdxf is slow to import
+        from .dxf import Sheet
 
         return Sheet(path).drawing(layers)
     if suffix in (".dwg", ".pdf", ".svg"):

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...models.errors import InputError
+from ...models.core.errors import InputError
 from .drawing import Piece
 
 _THICKEST_WALL = 0.6

@@ -6,8 +6,8 @@ from pathlib import Path
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..files import read_text
-from ..geometry import MAX_VERTICES, check_plan_vertices, parse_wkt
+from ..files.reading import read_text
+from ..files.wkt import MAX_VERTICES, check_plan_vertices, parse_wkt
 from .drawing import Drawing, Piece
 
 MAX_MEGABYTES = 30

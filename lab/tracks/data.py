@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...models.errors import InputError
-from ...models.frame import Array
-from ..geometry import MAX_COORDINATE
-from ..units import PIXELS, metres_per, unit_named
+from ...models.core.errors import InputError
+from ...models.core.frame import Array
+from ..files.units import PIXELS, metres_per, unit_named
+from ..files.wkt import MAX_COORDINATE
 
 MAX_ROWS = 20_000_000
 MAX_FRAMES = 5_000_000

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...models.errors import InputError, at
-from ..files import check_readable
-from ..geometry import parse_wkt
+from ...models.core.errors import InputError, at
+from ..files.reading import check_readable
+from ..files.wkt import parse_wkt
 from ..plans.repair import polygons
-from ..toml_files import check_format
+from ..scenario.toml import check_format
 from .data import MAX_ROWS, Samples, check_rows
 
 MAX_MEGABYTES = 4000

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...models.errors import InputError
-from ...models.frame import Array
-from ..files import check_readable
-from ..units import PIXELS
+from ...models.core.errors import InputError
+from ...models.core.frame import Array
+from ..files.reading import check_readable
+from ..files.units import PIXELS
 from .data import Samples, check_rows
 
 MAX_MEGABYTES = 1000

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ...models.errors import InputError
-from ...models.frame import Array
+from ...models.core.errors import InputError
+from ...models.core.frame import Array
 
 _MISSING = {"", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "-", "–", "—", "?"}
 _SPACES = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" \u00a0\u202f'’"))

@@ -3,8 +3,8 @@
 from functools import lru_cache
 from pathlib import Path
 
-from ...models.errors import InputError, at
-from ..files import check_readable
+from ...models.core.errors import InputError, at
+from ..files.reading import check_readable
 from .data import Samples, Tracks, resolved
 from .databases import MAX_MEGABYTES, read_hdf5, read_sqlite
 from .idtracker import read_npy

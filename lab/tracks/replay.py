@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...models import collective
-from ...models.frame import Array, Box
-from ...models.measuring import AREA, LINE, Measured
-from ...models.parameters import Parameter
-from ...models.quantities import agent_value, metric
-from ...models.shapes import lengths
-from ...models.world import World
+from ...models.core.frame import Array, Box
+from ...models.core.parameters import Parameter
+from ...models.core.quantities import agent_value, metric
+from ...models.core.world import World
+from ...models.measures import arrangement, averages
+from ...models.measures.gauges import AREA, LINE, Measured
+from ...models.numerics.shapes import lengths
 from .data import Tracks
 from .reading import read_samples, read_tracks
 
@@ -53,7 +53,7 @@ def _motion(file: str, unit: str, fps: float, window: int, _version: int) -> _Mo
     last_samples, onward = order[np.r_[starts[1:], True]], tracks.position.copy()
     onward[last_samples] += 3 * (onward[last_samples] - previous[last_samples])
     (left, bottom), (right, top) = position.min(axis=0).tolist(), position.max(axis=0).tolist()
-    gaps = collective.nearest_distances(tracks.position[tracks.frame == tracks.frame[len(ids) // 2]], None)
+    gaps = arrangement.nearest_distances(tracks.position[tracks.frame == tracks.frame[len(ids) // 2]], None)
     spacing = (
         float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else max(right - left, top - bottom, 1.0) / 20
     )
@@ -158,17 +158,17 @@ class Replay(Measured):
     @metric("Polarisation")
     def polarisation(self) -> float:
         """Length of the mean heading of those that move: 1 when all point the same way."""
-        return collective.mean_length(self.headings()[self._moving()])
+        return averages.mean_length(self.headings()[self._moving()])
 
     @metric("Rotation")
     def rotation(self) -> float:
         """Length of the mean of (unit vector from the centre) x (heading), over those that move."""
-        return collective.mean_length(self.spins()[self._moving()])
+        return averages.mean_length(self.spins()[self._moving()])
 
     @metric("Mean speed")
     def mean_speed(self) -> float:
         """Mean distance covered per second."""
-        return collective.mean(self.speed()[self.agents["timed"]])
+        return averages.mean(self.speed()[self.agents["timed"]])
 
 
 class PixelReplay(Replay):

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...models.errors import InputError
-from ..files import read_text
-from ..units import METRES, unit_named
+from ...models.core.errors import InputError
+from ..files.reading import read_text
+from ..files.units import METRES, unit_named
 from .data import Samples, check_rows
 from .numbers import decimal_mark, is_missing, looks_like_clock, looks_numeric, parse_clock, parse_column
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...models.errors import InputError
-from ..files import atomic, writable_file
-from ..geometry import to_wkt
+from ...models.core.errors import InputError
+from ..files.wkt import to_wkt
+from ..files.writing import atomic, writable_file
 from .data import Tracks
 from .databases import HDF5_FORMAT
 

@@ -1,5 +1,5 @@
-"""Capelin schools and their simpler relatives."""
+"""Capelin schools, as individuals and as Birnir's equations."""
 
 TITLE = "Fish schools"
 ORDER = 4
-MODELS = ("capelin", "birnir", "vicsek")
+MODELS = ("capelin", "birnir")

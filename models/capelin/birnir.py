@@ -15,13 +15,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import collective
-from ..errors import InputError
-from ..frame import Array
-from ..parameters import Parameter
-from ..quantities import metric
-from ..shapes import lengths
-from ..world import World
+from ..core.errors import InputError
+from ..core.frame import Array
+from ..core.parameters import Parameter
+from ..core.quantities import metric
+from ..core.world import World
+from ..measures import averages
+from ..numerics.shapes import lengths
 from .school import School, start_parameters
 from .zones import ALIGN, zone_sums
 
@@ -100,8 +100,8 @@ class Birnir(School):
     @metric("Turning radius", costly=True)
     def turning_radius(self) -> float:
         """Mean speed over mean rate of turning in the last step: the radius of the fishes' circles."""
-        turning = collective.mean(np.abs(self.agents["turn_rate"]))
-        return collective.mean(lengths(self.velocities())) / turning if turning > 1e-9 else math.nan
+        turning = averages.mean(np.abs(self.agents["turn_rate"]))
+        return averages.mean(lengths(self.velocities())) / turning if turning > 1e-9 else math.nan
 
 
 def _polar(velocity: Array, last_heading: Array) -> tuple[Array, Array]:

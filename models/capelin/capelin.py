@@ -18,14 +18,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import collective, paint
-from ..errors import InputError
-from ..frame import Array, Box, Grid, Zone
-from ..parameters import Parameter
-from ..periodic import PeriodicSwarm, box_size
-from ..quantities import agent_value, grid_field, metric
-from ..shapes import lengths, rotated, unit
-from ..world import World
+from ..bases.torus import PeriodicSwarm, box_size
+from ..core.errors import InputError
+from ..core.frame import Array, Box, Grid, Zone
+from ..core.parameters import Parameter
+from ..core.quantities import agent_value, grid_field, metric
+from ..core.world import World
+from ..environment import paint
+from ..measures import averages
+from ..numerics.shapes import lengths, rotated, unit
 from .school import School, start_parameters
 from .sea import WATERS, Sea
 from .zones import ALIGN, ATTRACT, REPEL, zone_sums
@@ -230,4 +231,4 @@ class Capelin(School, PeriodicSwarm):
     @metric("Comfortable", costly=True)
     def comfortable(self) -> float:
         """The share of fish in water that is neither too warm nor too cold."""
-        return collective.mean(self._unease() == 0)
+        return averages.mean(self._unease() == 0)

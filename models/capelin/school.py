@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import collective
-from ..frame import Array
-from ..parameters import Parameter
-from ..quantities import metric
-from ..roaming import Roaming
-from ..shapes import lengths, random_directions
+from ..bases.roaming import Roaming
+from ..core.frame import Array
+from ..core.parameters import Parameter
+from ..core.quantities import metric
+from ..measures import averages
+from ..numerics.shapes import lengths, random_directions
 
 
 def start_parameters(agents: int, most: int, size: float, spread: float) -> tuple[Parameter, ...]:
@@ -66,17 +66,17 @@ class School(Roaming):
     @metric("Anticlockwise", costly=True)
     def anticlockwise(self) -> float:
         """The share that goes anticlockwise round the centre."""
-        return collective.mean(self.spins() > 0)
+        return averages.mean(self.spins() > 0)
 
     @metric("Ring width", costly=True)
     def ring_width(self) -> float:
         """Standard deviation over mean of the distance from the centre: 0 on a thin ring."""
-        return collective.variation(lengths(self.from_centre()))
+        return averages.variation(lengths(self.from_centre()))
 
     @metric("Displacement", costly=True)
     def displacement(self) -> float:
         """Mean distance from where each fish started. Undefined on a torus."""
-        return math.nan if self.torus else collective.mean(lengths(self.position - self.agents["origin"]))
+        return math.nan if self.torus else averages.mean(lengths(self.position - self.agents["origin"]))
 
 
 def _spokes(count: int, per_spoke: int) -> Array:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from .. import paint
-from ..frame import Array, Box, Grid
-from ..parameters import Parameter
-from ..world import AREAS, ObjectKind, Tool, World
+from ..core.frame import Array, Box, Grid
+from ..core.parameters import Parameter
+from ..core.world import AREAS, ObjectKind, Tool, World
+from ..environment import paint
 
 
 def _water(name: str, icon: str, temperature: float) -> ObjectKind:

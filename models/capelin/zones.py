@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..frame import Array, Box
+from ..core.frame import Array, Box
 from ..numerics.blocks import FAR, LANES, TRAITS, VEIL, X, Y, folded, gather, inverse_of, padded, veil_hidden
 from ..numerics.cells import Cells, sort_into_cells
 from ..numerics.jit import kernel

@@ -2,4 +2,4 @@
 
 TITLE = "Classics"
 ORDER = 7
-MODELS = ("couzin", "huth-wissel", "morse", "cucker-smale", "boids")
+MODELS = ("vicsek", "couzin", "huth-wissel", "morse", "cucker-smale", "boids")

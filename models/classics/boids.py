@@ -14,14 +14,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..frame import Array, Zone
+from ..bases.torus import PeriodicSwarm
+from ..core.frame import Array, Zone
+from ..core.parameters import Parameter
 from ..numerics.blocks import LANES, TRAITS, VEIL, X, Y, folded, gather, padded, veil_hidden
 from ..numerics.cells import Cells, sort_into_cells
 from ..numerics.jit import kernel
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls
-from ..parameters import Parameter
-from ..periodic import PeriodicSwarm
 
 single = np.float32
 

@@ -18,14 +18,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..frame import Array, Zone
+from ..bases.roaming import Roaming, ball_parameters
+from ..core.frame import Array, Zone
+from ..core.parameters import Parameter
+from ..core.quantities import metric
 from ..numerics.jit import kernel
+from ..numerics.shapes import lengths, turned_towards, unit
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
-from ..parameters import Parameter
-from ..quantities import metric
-from ..roaming import Roaming, ball_parameters
-from ..shapes import lengths, turned_towards, unit
 
 
 class Couzin(Roaming):

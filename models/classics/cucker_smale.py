@@ -14,14 +14,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import collective
-from ..errors import InputError
-from ..frame import Array, Zone
-from ..parameters import Parameter
-from ..quantities import metric
-from ..roaming import Roaming, ball_parameters
-from ..shapes import lengths
-from ..world import World
+from ..bases.roaming import Roaming, ball_parameters
+from ..core.errors import InputError
+from ..core.frame import Array, Zone
+from ..core.parameters import Parameter
+from ..core.quantities import metric
+from ..core.world import World
+from ..measures import averages
+from ..numerics.shapes import lengths
 
 
 class CuckerSmale(Roaming):
@@ -75,4 +75,4 @@ class CuckerSmale(Roaming):
     def velocity_spread(self) -> float:
         """The root mean square of each velocity's distance from the mean: 0 in a perfect flock."""
         velocity = self.agents["velocity"]
-        return math.sqrt(collective.mean(lengths(velocity - collective.mean_row(velocity)) ** 2))
+        return math.sqrt(averages.mean(lengths(velocity - averages.mean_row(velocity)) ** 2))

@@ -22,10 +22,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..frame import Array, Zone
-from ..parameters import Parameter
-from ..roaming import Roaming, ball_parameters
-from ..shapes import random_directions, rotated
+from ..bases.roaming import Roaming, ball_parameters
+from ..core.frame import Array, Zone
+from ..core.parameters import Parameter
+from ..numerics.shapes import random_directions, rotated
 
 _SHAPE = 4  # of the gamma distribution of speeds
 

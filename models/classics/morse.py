@@ -18,12 +18,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..frame import Array, Zone
+from ..bases.roaming import Roaming, ball_parameters
+from ..core.frame import Array, Zone
+from ..core.parameters import Parameter
 from ..numerics.jit import kernel
+from ..numerics.shapes import lengths, random_directions, unit
 from ..numerics.walls import Walls, confine, hidden
-from ..parameters import Parameter
-from ..roaming import Roaming, ball_parameters
-from ..shapes import lengths, random_directions, unit
 
 
 class Morse(Roaming):

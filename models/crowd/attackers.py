@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..agents import AgentModel
-from ..avoidance import within_bite
-from ..frame import Array
+from ..bases.agents import AgentModel
+from ..core.frame import Array
+from ..environment.avoidance import within_bite
 from ..numerics.cells import shortest, wrap
+from ..numerics.shapes import lengths, unit
 from ..numerics.walls import Walls, confine, hidden, index_walls
-from ..shapes import lengths, unit
 from . import routes
 from .floor import Floor
 

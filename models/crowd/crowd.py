@@ -19,14 +19,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..errors import InputError, unknown
-from ..frame import Array, Box, Zone
-from ..measuring import AREA, LINE, name_code
+from ..core.errors import InputError, unknown
+from ..core.frame import Array, Box, Zone
+from ..core.world import OBSTACLE, PREDATOR, World, WorldObject
+from ..measures.gauges import AREA, LINE, name_code
 from ..numerics import noise
 from ..numerics.cells import sort_into_cells, wrap
+from ..numerics.shapes import lengths
 from ..numerics.threads import in_chunks
-from ..shapes import lengths
-from ..world import OBSTACLE, PREDATOR, World, WorldObject
 from . import attackers, placing, walking
 from .floor import check_exits, fixtures_of, floor_for
 from .parameters import EXIT, HAZARD, PARAMETERS, SETS, START

@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..errors import InputError
-from ..frame import Array, Box, Grid
+from ..core.errors import InputError
+from ..core.frame import Array, Box, Grid
+from ..core.world import World
 from ..numerics.jit import kernel
+from ..numerics.shapes import edges, images, lengths, solid_area
 from ..numerics.threads import in_chunks
 from ..numerics.tiles import Tiles, cover, node_at, place_of
 from ..numerics.walls import Walls, closest_point, hidden, index_walls, nearest_wall
-from ..shapes import edges, images, lengths, solid_area
-from ..world import World
 
 _EXIT_SLACK = 0.05  # how far off the floor an exit may be drawn
 _MAX_SHOWN = 1_500_000  # nodes of a field that is drawn or exported

@@ -3,8 +3,8 @@
 import math
 from functools import partial
 
-from ..parameters import Parameter, ParameterSet
-from ..world import AREAS, ObjectKind, Tool
+from ..core.parameters import Parameter, ParameterSet
+from ..core.world import AREAS, ObjectKind, Tool
 
 MAX_PEOPLE = 200_000
 

@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..errors import InputError
-from ..frame import Array
+from ..core.errors import InputError
+from ..core.frame import Array
+from ..core.world import World, WorldObject
 from ..numerics.cells import Cells, find_runs, sort_into_cells
 from ..numerics.jit import kernel
+from ..numerics.shapes import random_points
 from ..numerics.tiles import Tiles, node_at
 from ..numerics.walls import Walls, clearances, hidden
-from ..shapes import random_points
-from ..world import World, WorldObject
 from .floor import Floor
 
 _EDGE_GAP = 0.3  # people start at least this far from the outline, where there is room

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .. import collective
-from ..frame import Array, Mark
+from ..core.frame import Array, Mark
+from ..core.quantities import agent_value, grid_field, metric, overlay
+from ..measures import averages
 from ..numerics.tiles import to_dense
 from ..numerics.walls import clearances
-from ..quantities import agent_value, grid_field, metric, overlay
 from . import routes
 from .routed import Routed
 
@@ -91,7 +91,7 @@ class Readings(Routed):
     @metric("Mean fear")
     def mean_fear(self) -> float:
         """Mean fear of those inside."""
-        return collective.mean(self.agents["fear"])
+        return averages.mean(self.agents["fear"])
 
     @metric("Door flow", "1/s")
     def door_flow(self) -> float:
@@ -102,7 +102,7 @@ class Readings(Routed):
     @metric("Mean density", "1/m²")
     def mean_density(self) -> float:
         """Mean of the density that people feel."""
-        return collective.mean(self.agents["density"])
+        return averages.mean(self.agents["density"])
 
     @metric("Specific flow", "1/(m s)")
     def specific_flow(self) -> float:
@@ -123,7 +123,7 @@ class Readings(Routed):
     @metric("Speed along x", "m/s")
     def speed_along_x(self) -> float:
         """Mean velocity to the right: the walking speed in a corridor."""
-        return collective.mean(self.agents["velocity"][:, 0])
+        return averages.mean(self.agents["velocity"][:, 0])
 
     @metric("Speed error", "m/s", costly=True)
     def speed_error(self) -> float:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..frame import Array, Box, Grid
-from ..measuring import Measured, name_code
+from ..core.frame import Array, Box, Grid
+from ..measures.gauges import Measured, name_code
 from ..numerics.threads import in_chunks
 from . import attackers, routes, walking
 from .floor import floor_for

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from ..numerics.eikonal import descent, solve
 from ..numerics.jit import kernel
 from ..numerics.tiles import Tiles, node_at, place_of

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from ..numerics.cells import Cells, find_runs, nearest_image
 from ..numerics.jit import helper, kernel
 from ..numerics.walls import Walls, hidden, nearest_wall, slide

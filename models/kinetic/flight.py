@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from ..numerics.blas import one_blas_thread
 from ..numerics.jit import kernel
 from ..numerics.threads import in_chunks

@@ -22,15 +22,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..densities import DensityModel
-from ..errors import InputError, RunError
-from ..frame import Array, Chart, Curve, Frame, Grid, Request
+from ..bases.densities import DensityModel
+from ..core.errors import InputError, RunError
+from ..core.frame import Array, Chart, Curve, Frame, Grid, Request
+from ..core.parameters import Parameter
+from ..core.quantities import grid_field, metric
+from ..core.world import OBSTACLE, PREDATOR, World
+from ..environment.predators import Predators
 from ..numerics.cells import wrap
 from ..numerics.convolution import from_modes, to_modes
-from ..parameters import Parameter
-from ..predators import Predators
-from ..quantities import grid_field, metric
-from ..world import OBSTACLE, PREDATOR, World
 from . import phantoms
 from .flight import angles, fly, to_harmonics, to_headings
 from .rules import BUMP_HEIGHT, RULES, SOURCE, check_reach, rules, start_lean

@@ -18,17 +18,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..errors import InputError
-from ..frame import Array, Box, Grid, Zone
+from ..bases.swarm import Swarm
+from ..core.errors import InputError
+from ..core.frame import Array, Box, Grid, Zone
+from ..core.parameters import Parameter
+from ..core.quantities import grid_field, metric
+from ..core.world import World
 from ..numerics import noise
 from ..numerics.cells import nearest_image, wrap
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
-from ..parameters import Parameter
-from ..quantities import grid_field, metric
-from ..swarm import Swarm
-from ..world import World
 from .rules import BUMP_HEIGHT, RESPONSES, RULES, SOURCE, check_reach, ring_area, rules, start_lean
 
 _MOST_MEETINGS = 500  # per particle and step

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..frame import Array, Box, Grid
+from ..core.frame import Array, Box, Grid
+from ..core.parameters import Parameter
 from ..numerics.cells import shortest
-from ..parameters import Parameter
-from ..shapes import images, lengths, unit
+from ..numerics.shapes import images, lengths, unit
 from .rules import Rule
 
 _GROUP = "Obstacles and predators (our extension)"

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ..errors import InputError
-from ..frame import Array
-from ..parameters import Parameter
+from ..core.errors import InputError
+from ..core.frame import Array
+from ..core.parameters import Parameter
 
 SOURCE = (
     "Fetecau (2011), Collective behavior of biological aggregations in two dimensions: a nonlocal kinetic "

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..frame import Array, Chart, Curve
+from ..core.frame import Array, Chart, Curve
 from ..numerics.blas import one_blas_thread
 from ..numerics.convolution import hankel
 from .rules import Ring, coupling, rules

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..frame import Array, Grid
+from ..core.frame import Array, Grid
 from ..numerics.convolution import bearing_filters
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks

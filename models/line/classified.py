@@ -2,9 +2,9 @@
 
 import math
 
-from ..frame import Array, Mark, SpaceTime
-from ..model import Model
-from ..quantities import metric
+from ..bases.model import Model
+from ..core.frame import Array, Mark, SpaceTime
+from ..core.quantities import metric
 from .history import History, steps_per_unit
 from .patterns import PATTERNS, Statistics
 from .submodels import who_senses_whom

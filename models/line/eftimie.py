@@ -18,10 +18,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..frame import Array
-from ..parameters import Parameter
-from ..world import World
+from ..core.errors import InputError
+from ..core.frame import Array
+from ..core.parameters import Parameter
+from ..core.world import World
 from .classified import SOURCE
 from .signals import RULES, check_range, gains, narrowest, speed
 from .two_streams import TwoStreams, start_parameters

@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..frame import Array, Box, SpaceTime
+from ..core.errors import InputError
+from ..core.frame import Array, Box, SpaceTime
+from ..core.parameters import Parameter
+from ..core.world import World
 from ..numerics.cells import nearest_image
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks
-from ..parameters import Parameter
-from ..world import World
 from . import signals
 from .classified import Classified
 from .history import History

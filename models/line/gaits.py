@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 
 GAITS = ("stationary", "stick-slip", "travelling", "crossing groups", "scattered", "irregular")
 

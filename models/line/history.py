@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..frame import Array
-from ..model import Model
+from ..bases.model import Model
+from ..core.frame import Array
 
 ROWS = 300
 

@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..frame import Array, Box, Mark, SpaceTime, Zone
+from ..core.errors import InputError
+from ..core.frame import Array, Box, Mark, SpaceTime, Zone
+from ..core.parameters import Parameter
+from ..core.quantities import metric
+from ..core.world import World
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks
-from ..parameters import Parameter
-from ..quantities import metric
-from ..world import World
 from .gaits import GAITS, Gait, snapshot
 from .history import History
 from .submodels import SUBMODEL, signs, who_senses_whom

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from ..numerics.convolution import blurred, from_modes, to_modes
 
 PATTERNS = (

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..frame import Array
+from ..core.errors import InputError
+from ..core.frame import Array
+from ..core.parameters import Parameter
 from ..numerics.convolution import from_modes, to_modes
-from ..parameters import Parameter
 from .submodels import SUBMODEL, signs
 
 KERNELS = ("gaussian", "uniform", "triangular")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..frame import Array, Chart, Curve
+from ..core.frame import Array, Chart, Curve
 from .signals import distances, turning_rates
 
 _SCAN = 2001

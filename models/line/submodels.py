@@ -6,8 +6,8 @@ behind-same, behind-opposite. An entry is the sign with which that class counts,
 
 import numpy as np
 
-from ..frame import Array, Ink, Mark
-from ..parameters import Parameter
+from ..core.frame import Array, Ink, Mark
+from ..core.parameters import Parameter
 
 _SIGNS = {  # for repulsion and attraction, and for alignment
     "M1": ((1, 1, -1, -1), (0, 1, -1, 0)),

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..densities import DensityModel
-from ..frame import Array, Chart, Grid
-from ..parameters import Parameter
-from ..quantities import grid_field
+from ..bases.densities import DensityModel
+from ..core.frame import Array, Chart, Grid
+from ..core.parameters import Parameter
+from ..core.quantities import grid_field
 from .classified import Classified
 from .signals import signals, turning_rates
 from .stability import growth_chart

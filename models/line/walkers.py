@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..agents import AgentModel
-from ..frame import Array
+from ..bases.agents import AgentModel
+from ..core.frame import Array
 from ..numerics.cells import wrap
 
 BINS = 200

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frame import Array, Box
+from ..core.frame import Array, Box
+from ..measures.groups import join, root
 from ..numerics.cells import Cells, find_runs, nearest_image, shortest, sort_into_cells
-from ..numerics.groups import join, root
 from ..numerics.jit import kernel
 
 LEAST_SIZE = 10

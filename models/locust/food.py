@@ -1,7 +1,7 @@
 """Food that the user paints, shared by the agent and the continuum locusts."""
 
-from ..parameters import Parameter
-from ..world import AREAS, ObjectKind, Tool
+from ..core.parameters import Parameter
+from ..core.world import AREAS, ObjectKind, Tool
 
 FOOD = ObjectKind(
     "food",

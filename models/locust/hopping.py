@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from ..numerics import noise
 from ..numerics.jit import helper, kernel
 from .senses import BEARING, BLOCKING, HEADING

@@ -22,15 +22,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from .. import collective, paint
-from ..frame import Array, Grid, Mark, Zone
+from ..bases.torus import PeriodicSwarm, box_size
+from ..core.frame import Array, Grid, Mark, Zone
+from ..core.parameters import Parameter
+from ..core.quantities import agent_value, grid_field, metric, overlay
+from ..core.world import World
+from ..environment import paint
+from ..measures import averages
 from ..numerics.cells import Cells, sort_into_cells, wrap
+from ..numerics.shapes import lengths, random_directions, random_in_ball
 from ..numerics.threads import in_chunks
-from ..parameters import Parameter
-from ..periodic import PeriodicSwarm, box_size
-from ..quantities import agent_value, grid_field, metric, overlay
-from ..shapes import lengths, random_directions, random_in_ball
-from ..world import World
 from .fingers import Fingers, find_fingers
 from .food import FOOD
 from .hopping import SCHEMES, hop
@@ -292,17 +293,17 @@ class Locust(PeriodicSwarm):
     @metric("Local density", "1/cm²", costly=True)
     def local_density(self) -> float:
         """Mean number of neighbours per area, weighted as for alignment."""
-        return collective.mean(self.crowding())
+        return averages.mean(self.crowding())
 
     @metric("Alignment", costly=True)
     def local_alignment(self) -> float:
         """Mean weighted cosine to the headings nearby, one's own included, so a loner scores 1."""
-        return collective.mean(self._agreement(1.0))
+        return averages.mean(self._agreement(1.0))
 
     @metric("Alignment with others", costly=True)
     def neighbour_alignment(self) -> float:
         """The same without one's own heading, so a loner scores 0."""
-        return collective.mean(self.agreement())
+        return averages.mean(self.agreement())
 
     @metric("Fingers", costly=True)
     def fingers(self) -> float:
@@ -323,7 +324,7 @@ class Locust(PeriodicSwarm):
     @metric("Ring width", costly=True)
     def ring_width(self) -> float:
         """Standard deviation over mean of the distance from the origin; on a torus, from the centre."""
-        return collective.variation(lengths(self.from_centre() if self.torus else self.position))
+        return averages.variation(lengths(self.from_centre() if self.torus else self.position))
 
     @metric("Food left", "cm²", costly=True)
     def food_left(self) -> float:

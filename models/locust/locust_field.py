@@ -22,14 +22,14 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
-from ..densities import DensityModel
-from ..errors import InputError
-from ..frame import Array, Chart, Grid, Mark
+from ..bases.densities import DensityModel
+from ..core.errors import InputError
+from ..core.frame import Array, Chart, Grid, Mark
+from ..core.parameters import Parameter
+from ..core.quantities import grid_field, metric, overlay
+from ..core.world import World, WorldObject
 from ..numerics.convolution import bearing_filters, from_modes, to_modes
-from ..parameters import Parameter
-from ..quantities import grid_field, metric, overlay
-from ..shapes import images
-from ..world import World, WorldObject
+from ..numerics.shapes import images
 from .field_stability import growth_chart, moving_share
 from .food import FOOD
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frame import Array
-from ..shapes import lengths
+from ..core.frame import Array
+from ..numerics.shapes import lengths
 
 
 class Outline(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from ..numerics.blocks import FAR, LANES, TRAITS, VEIL, X, Y, folded, gather, inverse_of, padded, veil_hidden
 from ..numerics.cells import Cells
 from ..numerics.jit import kernel

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from .cells import Cells, find_wide_runs, nearest_image
 from .jit import helper
 from .walls import Walls, hidden, nearest_wall

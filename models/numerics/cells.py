@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import RunError
-from ..frame import Array, Box
+from ..core.errors import RunError
+from ..core.frame import Array, Box
 from .jit import helper, kernel
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, special
 
-from ..frame import Array, Grid
+from ..core.frame import Array, Grid
 
 
 def to_modes(fields: Array, dimensions: int) -> Array:

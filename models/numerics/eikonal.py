@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..frame import Array, Grid
-from ..shapes import edges
+from ..core.frame import Array, Grid
 from .jit import helper, kernel
+from .shapes import edges
 from .tiles import Tiles, around, cover, node_at
 
 _BUCKETS = 256

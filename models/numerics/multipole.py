@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from .jit import helper, kernel
 from .threads import in_chunks
 from .tree import MAX_DEPTH, Tree, build_tree

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from .jit import helper, kernel
 
 _MASK = 2**64 - 1

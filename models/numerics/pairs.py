@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import RunError
-from ..frame import Array, Box
+from ..core.errors import RunError
+from ..core.frame import Array, Box
 from .cells import Cells, find_runs, nearest_image, sort_into_cells
 from .jit import kernel
 from .threads import in_chunks

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..frame import Array, Grid
+from ..core.errors import InputError
+from ..core.frame import Array, Grid
 from .jit import helper, kernel
 
 MAX_NODES = 25_000_000

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 from .jit import helper, kernel
 
 

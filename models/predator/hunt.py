@@ -20,16 +20,16 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
-from .. import collective
-from ..avoidance import within_bite
-from ..frame import Array, Zone
+from ..core.frame import Array, Zone
+from ..core.parameters import Parameter
+from ..core.quantities import agent_value, metric
+from ..core.world import World, WorldObject
+from ..environment.avoidance import within_bite
+from ..measures import averages
 from ..numerics.jit import kernel
+from ..numerics.shapes import lengths, random_in_ball, unit
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
-from ..parameters import Parameter
-from ..quantities import agent_value, metric
-from ..shapes import lengths, random_in_ball, unit
-from ..world import World, WorldObject
 from .prey import PLANE, SPACE, Prey
 
 _FEAR = "Fear"
@@ -143,12 +143,12 @@ class Hunt(Prey):
     @metric("Mean fear")
     def mean_fear(self) -> float:
         """Mean fear of the living prey."""
-        return collective.mean(self.fear())
+        return averages.mean(self.fear())
 
     @metric("Mean square radius", costly=True)
     def mean_square_radius(self) -> float:
         """Mean squared distance from the flock's centre. At rest in the plane it is (n - 1)/(2n)."""
-        return collective.mean(lengths(self.from_centre()) ** 2)
+        return averages.mean(lengths(self.from_centre()) ** 2)
 
 
 @kernel

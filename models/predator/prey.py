@@ -6,15 +6,15 @@ from typing import Any, ClassVar
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from .. import collective
-from ..errors import InputError
-from ..frame import Array
+from ..bases.swarm import Swarm
+from ..core.errors import InputError
+from ..core.frame import Array
+from ..core.world import World
+from ..measures import averages
 from ..numerics.jit import helper, kernel
 from ..numerics.multipole import all_pairs_sums
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, closest_point, hidden
-from ..swarm import Swarm
-from ..world import World
 
 MULTIPOLE_FROM = 1000
 DIRECT_LIMIT = 20_000
@@ -72,7 +72,7 @@ class Prey(Swarm):
             sums = all_pairs_sums(position, softening, fear, blur)
             sums /= count
             # Column by column: numpy is slow over rows of two.
-            force, centre = np.empty((count, 2)), collective.mean_row(position)
+            force, centre = np.empty((count, 2)), averages.mean_row(position)
             for axis in range(2):
                 force[:, axis] = sums[:, axis] - cohesion * (position[:, axis] - centre[axis])
             if not len(fear):

@@ -20,13 +20,13 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
-from .. import collective
-from ..errors import RunError
-from ..frame import Array, Chart, Curve, Mark, Zone, circle
-from ..parameters import Parameter, ParameterSet
-from ..quantities import agent_value, metric, overlay
-from ..shapes import lengths, random_in_ball
-from ..world import World, WorldObject
+from ..core.errors import RunError
+from ..core.frame import Array, Chart, Curve, Mark, Zone, circle
+from ..core.parameters import Parameter, ParameterSet
+from ..core.quantities import agent_value, metric, overlay
+from ..core.world import World, WorldObject
+from ..measures import averages
+from ..numerics.shapes import lengths, random_in_ball
 from . import theory
 from .prey import DIRECT_LIMIT, PLANE, ROOT, Prey
 
@@ -191,7 +191,7 @@ class Ring(Prey):
         return Chart(*labels, (Curve("Fastest", modes, growth, dots=True),), tuple(notes))
 
     def _centre(self) -> Array:
-        return self.predators.position[0] if len(self.predators) else collective.mean_row(self.position)
+        return self.predators.position[0] if len(self.predators) else averages.mean_row(self.position)
 
     @overlay("Predicted radii")
     def predicted_radii(self) -> list[Mark]:
@@ -222,11 +222,11 @@ class Ring(Prey):
     @metric("Mean square distance", costly=True)
     def mean_square_distance(self) -> float:
         """Mean of that distance squared. A swarm at rest has (b + (N - 1)/(2N))/(a - h0)."""
-        return collective.mean(self.distance() ** 2)
+        return averages.mean(self.distance() ** 2)
 
     @metric("Predator offset", costly=True)
     def predator_offset(self) -> float:
         """Distance from the first predator to the prey's centre."""
         if not (self.count and len(self.predators)):
             return math.nan
-        return float(lengths(self._centre() - collective.mean_row(self.position)))
+        return float(lengths(self._centre() - averages.mean_row(self.position)))

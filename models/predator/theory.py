@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frame import Array
+from ..core.frame import Array
 
 
 class Laws(NamedTuple):

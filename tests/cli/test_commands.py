@@ -12,7 +12,7 @@ import pytest
 import shapely
 from support import ROOT, command, environment, shared, swarmscope, wait_for
 
-from swarmscope.lab import presets
+from swarmscope.lab.scenario import presets
 
 ROOM = "crowd/scare-at-door"
 

@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 from support import command, environment, movie_frames, swarmscope, wait_for
 
-from swarmscope.models.errors import RunError
-from swarmscope.render.movie import Movie
+from swarmscope.models.core.errors import RunError
+from swarmscope.render.output.movie import Movie
 
 ROOM = "crowd/attacker"
 

@@ -9,11 +9,11 @@ from contextlib import ExitStack
 import pytest
 from support import command, environment, wait_for
 
-from swarmscope.lab.presets import study_paths
-from swarmscope.lab.run import Run
-from swarmscope.lab.study import load_study
-from swarmscope.lab.sweep import measure_run
-from swarmscope.lab.sweep_table import SweepTable
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario.presets import study_paths
+from swarmscope.lab.sweeps.study import load_study
+from swarmscope.lab.sweeps.table import SweepTable
+from swarmscope.lab.sweeps.workers import measure_run
 
 SWEEP = [
     "sweep",

@@ -16,7 +16,7 @@ def qapp(display):
 @pytest.fixture
 def ui(qtbot, caplog, tmp_path):
     """A paused window on the first preset. Anything logged, such as a failed draw call, fails the test."""
-    from swarmscope.gui.dialogs import settings
+    from swarmscope.gui.settings import settings
 
     settings().clear()
     for key in ("folder", "recordings", "sweeps"):

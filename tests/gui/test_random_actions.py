@@ -13,8 +13,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
-from swarmscope.gui import documents
-from swarmscope.lab import presets
+from swarmscope.gui.files import documents
+from swarmscope.lab.scenario import presets
 
 ACTIONS = int(os.environ.get("SWARMSCOPE_ACTIONS", 120))
 HEAVY = ("large", "rimea")

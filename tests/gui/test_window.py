@@ -13,10 +13,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 from support import command, environment, movie_frames, scenario, swarmscope, wait_for
 
-from swarmscope.gui.model_page import Page
-from swarmscope.lab import presets
-from swarmscope.lab.events import Set
-from swarmscope.lab.scenario_file import load_scenario
+from swarmscope.gui.dialogs.help_pages import Page
+from swarmscope.lab.scenario import presets
+from swarmscope.lab.scenario.events import Set
+from swarmscope.lab.scenario.file import load_scenario
 from swarmscope.models.registry import families
 
 Button = QMessageBox.StandardButton

@@ -11,7 +11,7 @@ from support import ROOT, advance, environment, same_bits, start
 
 import swarmscope
 from swarmscope.lab import plugins
-from swarmscope.lab.run import Run
+from swarmscope.lab.running.run import Run
 from swarmscope.models import registry
 
 PAGE = (ROOT / "docs" / "own-model.md").read_text(encoding="utf-8")

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from swarmscope.lab import presets
-from swarmscope.lab.checkpoint_file import load_progress
-from swarmscope.lab.run import Run
-from swarmscope.lab.scenario_file import load_scenario, to_toml
-from swarmscope.lab.toml_files import parse_toml
+from swarmscope.lab.output.checkpoint import load_progress
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario import presets
+from swarmscope.lab.scenario.file import load_scenario, to_toml
+from swarmscope.lab.scenario.toml import parse_toml
 
 STORED = ROOT / "tests" / "fixtures" / "format-1"
 CHECKPOINTS = zipfile.Path(STORED / "checkpoints.zip")

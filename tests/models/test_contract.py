@@ -7,19 +7,20 @@ import pytest
 import shapely
 from support import ROOT, advance, same_bits
 
-from swarmscope.lab import presets, reference
-from swarmscope.lab.events import Add, Spawn, Withdraw
-from swarmscope.lab.run import Run
-from swarmscope.lab.scenario import default_scenario
-from swarmscope.lab.scenario_file import from_table, load_scenario, to_toml
-from swarmscope.lab.toml_files import parse_toml
-from swarmscope.lab.verify import verifiable
-from swarmscope.models.agents import AgentModel
-from swarmscope.models.errors import InputError, RunError
-from swarmscope.models.frame import Request
+from swarmscope.lab import reference
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario import presets
+from swarmscope.lab.scenario.events import Add, Spawn, Withdraw
+from swarmscope.lab.scenario.file import from_table, load_scenario, to_toml
+from swarmscope.lab.scenario.scenario import default_scenario
+from swarmscope.lab.scenario.toml import parse_toml
+from swarmscope.lab.verifying.verify import verifiable
+from swarmscope.models.bases.agents import AgentModel
+from swarmscope.models.bases.swarm import Swarm
+from swarmscope.models.core.errors import InputError, RunError
+from swarmscope.models.core.frame import Request
+from swarmscope.models.core.world import WorldObject
 from swarmscope.models.registry import families, model_named
-from swarmscope.models.swarm import Swarm
-from swarmscope.models.world import WorldObject
 
 every_model = pytest.mark.parametrize("name", families())
 

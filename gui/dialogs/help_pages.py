@@ -1,0 +1,82 @@
+"""A page about the running model, made from its declaration."""
+
+import inspect
+import sys
+from html import escape
+from importlib.metadata import version
+
+from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
+
+from ...lab.scenario.presets import FIDELITY
+from ...lab.scenario.scenario import Scenario
+from ..widgets.basics import column
+from ..widgets.editors import shown
+
+_CONTROLS = {
+    "Space": "Play or pause",
+    ". and ,": "One step forward or back",
+    "Ctrl+R": "Restart, keeping your layout and parameters",
+    "1 to 0": "Choose a tool",
+    "Esc": "Cancel what you are drawing, or go back to Select",
+    "Del": "Delete the selected object",
+    "Scroll": "Zoom",
+    "Right drag": "Pan; so does a left drag on empty space with Select, which orbits in 3-D",
+    "F": "Fit the scene",
+    "Hold a predator": "Steer it. While paused, drag it to a new place",
+    "Drag the timeline": "Rewind. With the focus there: arrows, Home and End",
+    "F9": "Start or stop recording",
+}
+
+
+def _table(rows: list[list[str]]) -> str:
+    lines = ("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in cells) + "</tr>" for cells in rows)
+    return f'<table cellpadding="3">{"".join(lines)}</table>'
+
+
+def model_page(scenario: Scenario) -> str:
+    model, about, defaults = scenario.model, scenario.about, scenario.defaults()
+    parts = [f"<h2>{escape(model.title or model.name)}</h2><p><i>{escape(model.source)}</i></p>"]
+    for block in (inspect.getdoc(sys.modules[model.__module__]) or "").split("\n\n"):
+        lines = block.split("\n")
+        prose = next((index for index, line in enumerate(lines) if line.startswith("    ")), len(lines))
+        text, equations = (escape("\n".join(part)) for part in (lines[:prose], lines[prose:]))
+        parts.append(
+            (f"<p>{text.replace('`', '')}</p>" if text else "")
+            + (f"<pre>{equations}</pre>" if equations else "")
+        )
+    if about.watch:
+        origin = f"{about.source}. {FIDELITY[about.fidelity]}." if about.source else ""
+        facts = f"{about.watch} {origin} {about.caveat}"
+        parts.append(f"<h3>{escape(about.title)}</h3><p>{escape(facts)}</p>")
+    rows = [
+        [p.label, p.symbol, f"{shown(defaults[p.name])} {p.unit * scenario.has_units}", p.help]
+        for p in model.declared()
+    ]
+    parts.append(f"<h3>Parameters and their defaults</h3>{_table(rows)}")
+    parts.append(
+        f"<h3>Metrics</h3>{_table([[metric.label, metric.help] for metric in model.quantities('metric').values()])}"
+    )
+    return "".join(parts)
+
+
+def controls_page() -> str:
+    return f"<h2>Mouse and keys</h2>{_table([list(pair) for pair in _CONTROLS.items()])}"
+
+
+def about_page() -> str:
+    return (
+        f"<h2>Swarmscope {version('swarmscope')}</h2><p>A lab for collective motion, under the MIT licence.</p>"
+        "<p>It is a research tool, not a certified egress calculation. When you publish a result, cite the "
+        "model's source, which Help &gt; This model gives.</p><p>It uses Qt through PySide6, under the LGPL.</p>"
+    )
+
+
+class Page(QDialog):
+    def __init__(self, parent: QWidget, title: str, markup: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.resize(*((920, 640) if len(markup) > 2000 else (620, 400)))
+        self.text = QTextBrowser()
+        self.text.document().setDocumentMargin(14)
+        self.text.setHtml(markup)
+        self.setLayout(column(self.text))

@@ -1,0 +1,312 @@
+"""The thread that owns the runs. The window sends it commands and gets snapshots back."""
+
+import logging
+import math
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import Any
+
+from PySide6.QtCore import QThread, Signal
+
+from ...lab.plugins import blame, explain
+from ...lab.running.session import Session
+from ...lab.scenario.events import Action
+from ...lab.scenario.scenario import Scenario
+from ...lab.scenario.schema import View
+from ...models.core.errors import InputError, RunError
+from ...models.numerics.compiling import compiling
+from .snapshots import Observer, Snapshot, exit_tool_needed
+
+_FRAME_SECONDS = 1 / 60
+_FASTEST_RECORDING = 16.0
+
+
+@dataclass(frozen=True)
+class _Command:
+    work: Callable[[], Any]
+    then: Callable[[Any], None] | None
+    key: object
+
+
+@dataclass
+class MovieClock:
+    """The run waits for a free slot before it goes on to the next frame, so none is dropped."""
+
+    fps: float
+    slots: threading.Semaphore
+    last_sent: float = -math.inf
+
+
+class Simulation(QThread):
+    """The public methods are for the GUI thread. Each only queues a command."""
+
+    published = Signal(object)
+    failed = Signal(str)
+    said = Signal(str)
+    _answered = Signal(object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setStackSize(16 * 2**20)  # numba's compiler recurses deeply
+        self.commands_sent = 0
+        self.busy_since: float | None = None
+        self._commands: deque[_Command] = deque()
+        self._wake = threading.Condition()
+        self._alive, self._window_ready = True, True
+        self._answered.connect(self._answer)
+        # The rest belongs to the thread.
+        self._session: Session | None = None
+        self._observers = [Observer(), Observer()]
+        self._generation = self._commands_done = 0
+        self._playing, self._speed, self._changed = False, 1.0, False
+        self._clock, self._ticked, self._last_published = 0.0, 0.0, 0.0
+        self._seeking: float | None = None
+        self._movie: MovieClock | None = None
+        self._stall_told = False
+        self._progress: deque[tuple[float, float]] = deque(maxlen=20)
+
+    @property
+    def compiling(self) -> bool:
+        return compiling.depth > 0
+
+    def send(
+        self, work: Callable[[Session], Any], then: Callable[[Any], None] | None = None, key: object = None
+    ) -> None:
+        """Do `work` in the thread, and `then` back here. It replaces a last command with the same `key`."""
+        self._queue(lambda: self._session and work(self._session), then, key)
+
+    def load(self, scenarios: list[Scenario], then: Callable[[Any], None] | None = None) -> None:
+        def work() -> None:
+            session = Session(scenarios[0])
+            for other in scenarios[1:]:
+                session.compare_with(other)
+            self._session = session
+            self._renew()
+            self._playing = not exit_tool_needed(scenarios[0].model, session.timelines[0].run.frame())
+
+        self._queue(work, then, "load")
+
+    def rearrange(self, work: Callable[[Session], None], then: Callable[[Any], None] | None = None) -> None:
+        """For work that adds or removes a run."""
+        self.send(lambda session: (work(session), self._renew()), then)
+
+    def edit(
+        self, slot: int, model: type, action: Action, gesture: object, then: Callable[[Any], None] | None
+    ) -> None:
+        """`model` is the one on screen. While another is loading, an edit that was meant for it is dropped."""
+
+        def work(session: Session) -> Action | None:
+            if slot >= len(session.timelines) or session.timelines[slot].run.scenario.model is not model:
+                return None
+            if self._seeking is not None:
+                session.advance_to(self._seeking)
+                self._seeking = None
+            return session.edit(slot, action, gesture)
+
+        self.send(work, then, gesture)
+
+    def play(self, playing: bool) -> None:
+        def work(session: Session) -> None:
+            if playing and session.finished():
+                session.restart()
+            self._playing = playing
+
+        self.send(work)
+
+    def restart(self, seed: int | None = None) -> None:
+        def work(session: Session) -> None:
+            self._playing |= bool(session.finished())
+            session.restart(seed)
+            self._seeking = None
+
+        self.send(work)
+
+    def step(self) -> None:
+        def work(session: Session) -> None:
+            self._playing = False
+            if reason := session.finished():
+                self.said.emit(reason)
+            else:
+                session.advance_to(session.next_time())
+
+        self.send(work)
+
+    def seek(self, time: float) -> None:
+        def work(session: Session) -> None:
+            self._playing, self._seeking = False, time
+            session.leap_towards(time)
+
+        self.send(work, key="seek")
+
+    def set_speed(self, speed: float) -> None:
+        self._queue(lambda: setattr(self, "_speed", speed))
+
+    def set_movie(self, movie: MovieClock | None, then: Callable[[Any], None] | None = None) -> None:
+        self._queue(lambda: setattr(self, "_movie", movie), then)
+
+    def set_view(self, slot: int, view: View, generation: int) -> None:
+        def work(session: Session) -> None:
+            if generation == self._generation:
+                run = session.timelines[slot].run
+                run.scenario = replace(run.scenario, view=view)
+
+        self.send(work)
+
+    def observe(self, slot: int, **details: Any) -> None:
+        self._queue(lambda: vars(self._observers[slot]).update(details))
+
+    def ready_for_more(self) -> None:
+        with self._wake:
+            self._window_ready = True
+            self._wake.notify()
+
+    def stop(self) -> None:
+        with self._wake:
+            self._alive = False
+            self._wake.notify()
+        self.wait()
+
+    def _queue(
+        self, work: Callable[[], Any], then: Callable[[Any], None] | None = None, key: object = None
+    ) -> None:
+        with self._wake:
+            if key is not None and self._commands and self._commands[-1].key == key:
+                self._commands.pop()
+            else:
+                self.commands_sent += 1
+            self._commands.append(_Command(work, then, key))
+            self._wake.notify()
+
+    def _answer(self, then: Callable[[Any], None], result: Any) -> None:
+        if self._alive:
+            then(result)
+
+    # In the thread.
+
+    def run(self) -> None:
+        while self._alive:
+            self.busy_since = perf_counter()
+            self._obey()
+            idle = self._guarded(self._advance, 0.0)
+            idle = min(idle, self._guarded(self._publish_if_due, math.inf))
+            self.busy_since = None
+            with self._wake:
+                owed = self._changed and self._window_ready and idle == math.inf
+                if idle > 0 and self._alive and not self._commands and not owed:
+                    self._wake.wait(min(idle, 1.0))
+
+    def _guarded(self, work: Callable[[], float], otherwise: float) -> float:
+        try:
+            return work()
+        except Exception as error:
+            self._playing, self._seeking = False, None
+            self._changed = work != self._publish_if_due
+            self._report(error, "Paused: ")
+            return otherwise
+
+    def _report(self, error: Exception, prefix: str = "") -> None:
+        if not (isinstance(error, InputError | RunError) or blame(error)):
+            logging.getLogger(__name__).error("unexpected error", exc_info=error)
+        self.failed.emit(prefix + explain(error))
+
+    def _obey(self) -> None:
+        for _ in range(len(self._commands)):
+            with self._wake:
+                command = self._commands.popleft()
+            before = self._session and self._session.time, self._playing
+            try:
+                result = command.work()
+                if command.then:
+                    self._answered.emit(command.then, result)
+            except Exception as error:
+                self._report(error)
+            self._commands_done += 1
+            # Its effect goes out at once, and overtakes a snapshot that the window has not drawn yet.
+            self._changed, self._last_published, self._window_ready = self._session is not None, 0.0, True
+            if self._session and before != (self._session.time, self._playing):
+                self._set_clock(self._session)
+
+    def _renew(self) -> None:
+        assert self._session
+        self._generation += 1
+        self._observers, self._seeking, self._stall_told = [Observer(), Observer()], None, False
+        self._set_clock(self._session)
+
+    def _set_clock(self, session: Session) -> None:
+        self._clock, self._ticked = session.time, perf_counter()
+        self._progress.clear()
+
+    def _advance(self) -> float:
+        """Do a frame's worth of stepping. Returns how long there is nothing more to do."""
+        session = self._session
+        if session is None:
+            return math.inf
+        if self._seeking is not None:
+            self._changed = True
+            if session.advance_to(self._seeking, 0.1):
+                self._seeking = None
+                self._set_clock(session)
+            return 0.0
+        if not self._playing:
+            return math.inf
+        before = session.time
+        idle = self._film(session, self._movie) if self._movie else self._keep_pace(session)
+        self._changed |= session.time != before
+        stall = session.stalled()
+        if reason := session.finished():
+            self._playing, self._changed = False, True
+            self.said.emit(f"{reason} Play starts again.")
+        elif stall and not self._stall_told:
+            self._playing, self._changed = False, True
+            self.failed.emit(f"Paused: {stall}")
+        self._stall_told = bool(stall)
+        return idle
+
+    def _keep_pace(self, session: Session) -> float:
+        now, rate = perf_counter(), self._speed * session.pace
+        self._clock, self._ticked = self._clock + max(now - self._ticked, 1e-9) * rate, now
+        if not session.advance_to(self._clock, _FRAME_SECONDS) or rate == math.inf:
+            self._clock = session.time  # too slow to keep up: owe nothing
+            return 0.0
+        return max(0.002, (session.next_time() - self._clock) / rate - (perf_counter() - now))
+
+    def _film(self, session: Session, movie: MovieClock) -> float:
+        if not session.advance_to(self._clock, _FRAME_SECONDS):
+            return 0.0
+        early = movie.last_sent + 1 / movie.fps - perf_counter()
+        if early > 0 or not movie.slots.acquire(blocking=False):
+            return max(early, 0.003)
+        movie.last_sent = max(movie.last_sent + 1 / movie.fps, perf_counter() - 1 / movie.fps)
+        self._publish(session, for_movie=True)
+        self._clock += min(self._speed, _FASTEST_RECORDING) * session.pace / movie.fps
+        self._ticked = perf_counter()
+        return 0.0
+
+    def _publish_if_due(self) -> float:
+        if not (self._changed and self._window_ready and self._session):
+            return math.inf
+        early = (
+            self._last_published + (0.2 if self._movie and self._playing else _FRAME_SECONDS) - perf_counter()
+        )
+        if early > 0:
+            return early
+        self._publish(self._session)
+        return math.inf
+
+    def _publish(self, session: Session, for_movie: bool = False) -> None:
+        at_rest = not self._playing and self._seeking is None
+        runs = tuple(
+            observer.state_of(line, at_rest)
+            for observer, line in zip(self._observers, session.timelines, strict=False)
+        )
+        self._changed, self._window_ready, self._last_published = False, False, perf_counter()
+        self._progress.append((self._last_published, session.time))
+        (first_seen, first), (last_seen, last) = self._progress[0], self._progress[-1]
+        speed = (
+            (last - first) / (last_seen - first_seen) / session.pace if len(self._progress) > 5 else math.nan
+        )
+        details = self._playing, self._seeking is not None, session.pace, speed, for_movie
+        self.published.emit(Snapshot(runs, self._generation, self._commands_done, *details))

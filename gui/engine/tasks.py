@@ -1,0 +1,80 @@
+"""Long jobs off the GUI thread, which report their progress and can be cancelled."""
+
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+from PySide6.QtCore import QThread, Signal
+
+from ...lab import plugins
+from ...models.core.errors import InputError, RunError
+
+Report = Callable[[float, float], None]
+
+
+class Cancelled(Exception):
+    pass
+
+
+class Task(QThread):
+    """Runs `work(report)`. Once the task is cancelled, `report` raises."""
+
+    progressed = Signal(int)
+
+    def __init__(self, work: Callable[[Report], Any]) -> None:
+        super().__init__()
+        self.setStackSize(16 * 2**20)
+        self._work, self._reported = work, 0.0
+        self.result: Any = None
+        self.error, self.cancelled = "", False
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def _report(self, done: float, total: float) -> None:
+        if self.cancelled:
+            raise Cancelled
+        if total and perf_counter() > self._reported + 0.1:
+            self._reported = perf_counter()
+            self.progressed.emit(round(100 * done / total))
+
+    def run(self) -> None:
+        try:
+            self.result = self._work(self._report)
+        except Cancelled:
+            pass
+        except Exception as error:
+            if not (isinstance(error, InputError | RunError) or plugins.blame(error)):
+                logging.getLogger(__name__).exception("unexpected error")
+            self.error = plugins.explain(error)
+
+
+def run_command(arguments: list[str], report: Report) -> None:
+    """Run a subcommand in a process of its own, which can have its own OpenGL context."""
+    program = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "swarmscope"]
+    program += [f"--plugin={path}" for path in plugins.files]
+    environment = os.environ | {"SWARMSCOPE_PROGRESS": "1", "PYTHONSAFEPATH": "1"}
+    with (
+        tempfile.TemporaryFile("w+", errors="replace") as errors,
+        subprocess.Popen(
+            program + arguments, stdout=subprocess.PIPE, stderr=errors, env=environment
+        ) as process,
+    ):
+        try:
+            for line in process.stdout or ():
+                if line.startswith(b"progress "):
+                    report(*map(float, line.split()[1:]))
+        except Cancelled:
+            process.terminate()
+            process.communicate()
+            raise
+        if process.wait():
+            errors.seek(0)
+            raise RunError(
+                (errors.read().strip() or "it was stopped").splitlines()[-1].removeprefix("swarmscope: ")
+            )

@@ -1,0 +1,1 @@
+"""Files that enter and leave the window: scenarios, imports, exports and recordings."""

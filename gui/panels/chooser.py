@@ -1,0 +1,73 @@
+"""Which model and preset is running, and what to watch for in it."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QPushButton, QWidget
+
+from ...lab.scenario import presets
+from ...lab.scenario.scenario import Scenario
+from ...models import registry
+from ..widgets.basics import Choice, column, icon_button, plain_label, row, set_icon, tip
+
+
+class Chooser(QWidget):
+    chosen = Signal(str)
+    gallery_asked = Signal()
+    page_asked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.models, self.presets = (
+            Choice(on_choice=self._on_model),
+            Choice(on_choice=lambda name: name and self.chosen.emit(name)),
+        )
+        gallery = QPushButton("Gallery")
+        set_icon(gallery, "view-grid-outline")
+        gallery.setToolTip(tip("Browse all presets by picture (Ctrl+G)."))
+        gallery.clicked.connect(self.gallery_asked)
+        self._watch, self._source = plain_label(wrap=True), plain_label(wrap=True, look="quiet")
+        models = row(self.models, gallery)
+        models.setStretch(0, 1)
+        form = QFormLayout()
+        form.addRow("Model", models)
+        form.addRow(
+            "Preset",
+            row(
+                self.presets,
+                icon_button("book-open-variant", "Equations and source (F1)", self.page_asked.emit),
+            ),
+        )
+        self.setLayout(column(form, self._watch, self._source, margin=8, spacing=4))
+
+    def show_scenario(self, scenario: Scenario, name: str) -> None:
+        model, about = scenario.model.name, scenario.about
+        self.models.offer(
+            (item, item) for item in dict.fromkeys([*registry.families(), *registry.added(), model])
+        )
+        self.models.choose(model)
+        own = [(preset.about.title, preset.name) for preset in presets.catalogue() if preset.model == model]
+        listed = any(name == preset for _, preset in own)
+        self.presets.offer(own if listed else [(about.title or "Your scenario", ""), *own])
+        self.presets.choose(name if listed else "")
+        self._watch.setText(about.watch[:400])
+        self._source.setText(
+            " · ".join(
+                filter(
+                    None,
+                    [
+                        about.source[:200],
+                        presets.FIDELITY[about.fidelity]
+                        * (listed and not about.source.startswith("Our own")),
+                    ],
+                )
+            )
+        )
+        self._source.setToolTip(tip(about.caveat))
+        for label in (self._watch, self._source):
+            label.setVisible(bool(label.text()))
+
+    def _on_model(self, model: str) -> None:
+        if model not in (*registry.families(), *registry.added()):  # tracks are chosen by their file
+            return
+        own = [preset for preset in presets.catalogue() if preset.model == model]
+        featured = [preset for preset in own if preset.about.featured]
+        self.chosen.emit((featured or own)[0].name if own else model)

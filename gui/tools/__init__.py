@@ -1,0 +1,1 @@
+"""The mouse tools, and the toolbar that offers them."""

@@ -1,0 +1,1 @@
+"""Controls, layouts and looks that panels and dialogs share."""

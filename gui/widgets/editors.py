@@ -1,0 +1,159 @@
+"""The control for one parameter, derived from its declaration."""
+
+import math
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSizePolicy, QSlider, QWidget
+
+from ...models.core.errors import InputError
+from ...models.core.parameters import Parameter, Value
+from .basics import Choice, column, icon_button, plain_label, row, sentence, tip
+
+_TICKS = 1000
+
+
+class _Slider(QSlider):
+    def wheelEvent(self, e: QWheelEvent, /) -> None:
+        e.ignore()  # the wheel scrolls the panel
+
+
+def shown(value: Value) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+class Editor(QWidget):
+    """Emits `changed(name, value, gesture)`. One drag of the slider is one gesture."""
+
+    changed = Signal(str, object, object)
+
+    def __init__(self, parameter: Parameter, default: Value, unit: str) -> None:
+        super().__init__()
+        self.parameter, self.value, self._default = parameter, default, default
+        self._gesture: object = None
+        self._range = parameter.slider or (parameter.low, parameter.high)
+        self.check: QCheckBox | None = None
+        self.choice: Choice | None = None
+        self.entry: QLineEdit | None = None
+        self.slider: QSlider | None = None
+        self.problem = plain_label(wrap=True, look="problem")
+        self.problem.hide()
+        self.reset = icon_button("restore", f"Reset to {shown(default)}", lambda: self._commit(default))
+        self.reset.setFixedSize(20, 20)
+        policy = self.reset.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.reset.setSizePolicy(policy)
+
+        name = plain_label(parameter.label)
+        name.setMinimumWidth(40)
+        notes = [parameter.symbol, "" if parameter.live else "restarts"]
+        note = plain_label(" · ".join(filter(None, notes)), look="quiet")
+        note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        control = self._make_control()
+        control.setAccessibleName(parameter.label)
+        top = row(name, note, spacing=5)
+        top.setStretch(1, 1)
+        layout = column(top, spacing=0)
+        if self.slider:
+            top.addWidget(plain_label(unit, look="quiet"))
+            layout.addLayout(row(self.slider, control, self.reset, spacing=4))
+        else:
+            top.addWidget(control)
+            top.addWidget(self.reset)
+        layout.addWidget(self.problem)
+        self.setLayout(layout)
+        effect = "Acts on the next step." if parameter.live else "Changing it restarts the run."
+        self.setToolTip(tip(f"{parameter.help}\n{parameter.name}: {parameter.allowed}. {effect}"))
+        self._display(default)
+
+    def show_value(self, value: Value) -> None:
+        """Follow the run, unless the user is in the middle of a change."""
+        dragging, typing = self.slider and self.slider.isSliderDown(), self.entry and self.entry.isModified()
+        if value != self.value and not dragging and not typing:
+            self._display(value)
+
+    def _make_control(self) -> QWidget:
+        parameter = self.parameter
+        if isinstance(parameter.default, bool):
+            self.check = QCheckBox()
+            self.check.clicked.connect(self._commit)
+            return self.check
+        if parameter.choices:
+            self.choice = Choice(((choice, choice) for choice in parameter.choices), self._commit)
+            self.choice.setFixedWidth(104)
+            return self.choice
+        self.entry = QLineEdit()
+        self.entry.setFixedWidth(104 if isinstance(parameter.default, str) else 68)
+        self.entry.editingFinished.connect(self._on_typed)
+        if not isinstance(parameter.default, str):
+            self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
+            self.slider = _Slider(Qt.Orientation.Horizontal)
+            span = self._range[1] - self._range[0]
+            whole = isinstance(parameter.default, int) and not parameter.log and span < _TICKS
+            self.slider.setRange(0, max(1, int(span)) if whole else _TICKS)
+            self.slider.setSingleStep(1 if whole else 10)
+            self.slider.setPageStep(max(1, self.slider.maximum() // 10))
+            self.slider.setEnabled(0 < span < math.inf)
+            self.slider.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            self.slider.setAccessibleName(parameter.label)
+            self.slider.setTracking(parameter.live)
+            self.slider.sliderPressed.connect(lambda: setattr(self, "_gesture", object()))
+            self.slider.sliderMoved.connect(
+                lambda tick: self.entry and self.entry.setText(shown(self._value_at(tick)))
+            )
+            self.slider.valueChanged.connect(self._on_slid)
+        return self.entry
+
+    def _ends(self) -> tuple[float, float, bool]:
+        low, high = self._range
+        if self.parameter.log and high > 0:
+            return math.log(low if low > 0 else high / 1e4), math.log(high), True
+        return low, high, False
+
+    def _value_at(self, tick: int) -> Value:
+        assert self.slider
+        low, high, log = self._ends()
+        value = low + (high - low) * tick / self.slider.maximum()
+        value = float(f"{math.exp(value) if log else value:.3g}") if tick else self._range[0]
+        value = min(self.parameter.high, max(self.parameter.low, value))
+        return round(value) if isinstance(self.parameter.default, int) else float(value)
+
+    def _on_slid(self, tick: int) -> None:
+        self._commit(
+            self._value_at(tick), self._gesture if self.slider and self.slider.isSliderDown() else None
+        )
+
+    def _on_typed(self) -> None:
+        if self.entry and self.entry.isModified():
+            self.entry.setModified(False)
+            try:
+                self._commit(self.parameter.parse(self.entry.text()))
+            except InputError as error:
+                self._display(self.value)
+                self.problem.setText(sentence(str(error)))
+                self.problem.show()
+
+    def _commit(self, value: Value, gesture: object = None) -> None:
+        is_new = value != self.value
+        self._display(value)
+        if is_new:
+            self.changed.emit(self.parameter.name, value, gesture)
+
+    def _display(self, value: Value) -> None:
+        self.value = value
+        self.problem.hide()
+        self.reset.setVisible(value != self._default)
+        if self.check:
+            self.check.setChecked(bool(value))
+        if self.choice:
+            self.choice.choose(value)
+        if self.entry:
+            self.entry.setText(shown(value))
+            self.entry.setCursorPosition(0)
+        if self.slider and self.slider.isEnabled() and not self.slider.isSliderDown():
+            low, high, log = self._ends()
+            place = math.log(max(float(value), 1e-300)) if log else float(value)
+            with QSignalBlocker(self.slider):
+                self.slider.setValue(
+                    round(self.slider.maximum() * min(1, max(0, (place - low) / (high - low))))
+                )

@@ -1,0 +1,1 @@
+"""Reading and writing files safely, and the notations that they share: WKT and units."""

@@ -1,0 +1,55 @@
+"""Geometry as it stands in files: WKT."""
+
+import re
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...models.core.errors import InputError
+
+MAX_VERTICES = 500_000
+MAX_COORDINATE = 1e9
+
+
+def check_plan_vertices(count: int) -> None:
+    if count > MAX_VERTICES:
+        raise InputError(f"the plan has more than {MAX_VERTICES:,} vertices, which is the limit")
+
+
+def parse_wkt(text: str, closing_rings: bool = False) -> BaseGeometry:
+    """Any geometry, valid or not, within the limits."""
+    if text.count(",") > MAX_VERTICES:
+        raise InputError(f"the shape has more than {MAX_VERTICES:,} vertices, which is the limit")
+    if text.upper().count("COLLECTION") > 200:
+        raise InputError("the shape has more than 200 collections, which is the limit")
+    try:
+        with np.errstate(all="ignore"):
+            shape = shapely.from_wkt(text, on_invalid="fix") if closing_rings else None
+            shape = shapely.from_wkt(text) if shape is None else shape
+    except (shapely.errors.ShapelyError, NotImplementedError) as error:
+        cause = re.sub(r"^\w+Exception: ", "", str(error)).strip()
+        raise InputError(f"broken WKT ({cause}) in '{text.strip()[:60]}'") from None
+    points = shapely.get_coordinates(shape, include_z=shape.has_z)
+    if not (np.abs(points[:, :2]) <= MAX_COORDINATE).all() or np.isinf(points).any():
+        raise InputError(f"coordinates must be finite and within ±{MAX_COORDINATE:g}")
+    return shape
+
+
+def check_shape(shape: BaseGeometry, allowed: tuple[str, ...]) -> BaseGeometry:
+    if shape.geom_type not in allowed:
+        raise InputError(
+            f"the shape must be a {' or '.join(allowed).upper()}, not a {shape.geom_type.upper()}"
+        )
+    if shape.is_empty:
+        raise InputError("the shape is empty")
+    if not shape.is_valid:
+        cause, _, place = shapely.is_valid_reason(shape).partition("[")
+        raise InputError(f"the shape is not valid: {cause.lower()} at ({place.rstrip(']')})")
+    return shape
+
+
+def to_wkt(shape: BaseGeometry) -> str:
+    """WKT that reads back to the same bits, which GEOS's own writer does not promise."""
+    values = iter(shapely.get_coordinates(shape, include_z=shape.has_z).ravel().tolist())
+    return re.sub(r"-?\d[\d.e+-]*", lambda _: repr(next(values)).removesuffix(".0"), shape.wkt)

@@ -1,0 +1,1 @@
+"""What a command leaves in a folder: results, checkpoints, trajectories and fields."""

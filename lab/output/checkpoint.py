@@ -1,0 +1,70 @@
+"""A run's state on disk: HDF5 arrays and JSON, so that reading it executes nothing."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from ...models.core.errors import InputError, at
+from ...models.core.frame import Array
+from ..files.writing import atomic
+from ..running.run import Checkpoint
+from ..scenario.events import Set
+from ..scenario.file import from_table, to_toml
+from ..scenario.scenario import Scenario
+from ..scenario.toml import check_format, parse_toml
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a headless run had got, and what it had written."""
+
+    scenario: Scenario
+    checkpoint: Checkpoint
+    metrics: dict[str, Array]  # by column
+    step_seconds: float
+    every: int
+    records: dict[str, int]  # of each series that is being written
+
+
+def save_progress(progress: Progress, path: Path) -> None:
+    checkpoint = progress.checkpoint
+    facts = {name: getattr(checkpoint, name) for name in ("step", "time", "events_done", "values", "ramps")}
+    facts |= {name: getattr(progress, name) for name in ("step_seconds", "every", "records")}
+    with atomic(path) as scratch, scratch.open("w+b") as raw, h5py.File(raw, "w") as file:
+        file.attrs["format"] = FORMAT
+        file["scenario"], file["facts"] = to_toml(progress.scenario), json.dumps(facts)
+        for group, arrays in (("state", checkpoint.arrays), ("metrics", progress.metrics)):
+            file.create_group(group).update(arrays)
+
+
+def load_progress(path: Path) -> Progress:
+    with at(path):
+        try:
+            with h5py.File(path) as file:
+                check_format(np.asarray(file.attrs["format"]).item(), FORMAT)
+                text, facts = (np.asarray(file[name]).item().decode() for name in ("scenario", "facts"))
+                state, metrics = (
+                    {name: np.array(data) for name, data in file.require_group(group).items()}
+                    for group in ("state", "metrics")
+                )
+            scenario, facts = from_table(parse_toml(text)), json.loads(facts)
+            setting = scenario.setting
+            for event in scenario.events[: facts["events_done"]]:
+                setting = setting if isinstance(event.action, Set) else setting.after(event.action)
+            ramps = {name: tuple(ramp) for name, ramp in facts["ramps"].items()}
+            values = {**scenario.parameters, **facts["values"]}
+            checkpoint = Checkpoint(
+                facts["step"], facts["time"], facts["events_done"], values, setting.world, ramps, state
+            )
+            return Progress(
+                scenario, checkpoint, metrics, facts["step_seconds"], facts["every"], facts["records"]
+            )
+        except InputError:
+            raise
+        except (OSError, KeyError, ValueError, TypeError, AttributeError):
+            raise InputError("this is not a whole checkpoint; run again without --resume") from None

@@ -1,0 +1,1 @@
+"""Stepping a scenario, with rewinding, undo and a record of its metrics."""

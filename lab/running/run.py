@@ -1,0 +1,195 @@
+"""A run: a model driven by a scenario's events."""
+
+import bisect
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from ...models.core.errors import InputError, RunError
+from ...models.core.frame import Array, Frame, Request
+from ...models.core.parameters import Value
+from ...models.core.world import World
+from ..scenario.events import Action, Add, Change, Event, Ramp, Set, Setting, Spawn, Steer, Withdraw, describe
+from ..scenario.scenario import Scenario
+
+Ramps = Mapping[str, tuple[int, int, float, float]]  # first step, length, from, to
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A run at one moment. With its scenario, it continues to the same bits."""
+
+    step: int
+    time: float
+    events_done: int
+    values: Mapping[str, Value]
+    world: World
+    ramps: Ramps
+    arrays: Mapping[str, Array]
+
+    @property
+    def size(self) -> int:
+        return sum(array.nbytes + 200 for array in self.arrays.values()) + 2000
+
+
+class Run:
+    """Steps a scenario. Live edits join `scenario` as events, so it always replays this very run."""
+
+    def __init__(self, scenario: Scenario, checkpoint: Checkpoint | None = None) -> None:
+        self.scenario = scenario
+        self._ramps: Ramps = {}
+        self._events_done = 0
+        self.model = scenario.model(scenario.parameters, scenario.world, scenario.seed)
+        if checkpoint:
+            self.restore(checkpoint)
+        else:
+            self.model.begin()
+        self._take_due_events()
+
+    @property
+    def step(self) -> int:
+        return self.model.steps
+
+    @property
+    def time(self) -> float:
+        return self.model.time
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.scenario.model, vars(self.model.p), self.model.world)
+
+    @property
+    def length(self) -> int:
+        """The scenario's own length in steps."""
+        if self.scenario.time is not None:
+            return math.ceil(self.scenario.time / self.model.dt - 1e-6)
+        return self.scenario.steps or 0
+
+    @property
+    def pace(self) -> float:
+        """Model time per second of watching, at normal speed."""
+        return self.scenario.view.pace or 60 * self.model.dt
+
+    @property
+    def pending(self) -> tuple[Event, ...]:
+        return self.scenario.events[self._events_done :]
+
+    def finished(self) -> str:
+        """Why nothing more can happen, if so."""
+        reason = self.model.finished()
+        return "" if reason and any(isinstance(event.action, Spawn) for event in self.pending) else reason
+
+    def stalled(self) -> str:
+        """Why the run is stuck, unless an event is still to come."""
+        return "" if self._ramps or self._events_done < len(self.scenario.events) else self.model.stalled()
+
+    def over(self) -> bool:
+        return self.step >= self.length or bool(self.finished())
+
+    def advance(self) -> None:
+        """One step. Raises `RunError` if the model cannot go on."""
+        model = self.model
+        model.advance()
+        model.steps += 1
+        model.time = round(model.time + model.dt, 11)  # keeps 0.1 + 0.2 at 0.3
+        model.forget()
+        model.assert_finite()
+        try:
+            if self._ramps:
+                self._follow_ramps()
+            if self._events_done < len(self.scenario.events):
+                self._take_due_events()
+        except InputError as error:
+            raise RunError(str(error)) from None
+
+    def due(self, time: float) -> bool:
+        """Whether another step fits before the clock shows `time`."""
+        return self.time + self.model.dt * (1 - 1e-6) <= time and not self.finished()
+
+    def advance_to(self, time: float) -> None:
+        while self.due(time):
+            self.advance()
+
+    def edit(self, action: Action) -> None:
+        """Act now and log it. If it is refused, nothing has changed."""
+        before = None if isinstance(action, Steer) else self.checkpoint()
+        try:
+            self._act(action)
+        except (InputError, RunError) as error:
+            if before:
+                self.restore(before)
+            raise InputError(str(error)) from None
+        events = list(self.scenario.events)
+        events.insert(self._events_done, Event(self.step, action, improvised=True))
+        self._events_done += 1
+        self.scenario = replace(self.scenario, events=tuple(events))
+
+    def frame(self, request: Request | None = None) -> Frame:
+        return self.model.frame(request or Request())
+
+    def measure(self, names: Iterable[str]) -> dict[str, float]:
+        return {name: float(getattr(self.model, name)()) for name in names}
+
+    def checkpoint(self) -> Checkpoint:
+        arrays = {name: array.copy() for name, array in self.model.arrays().items()}
+        values, world = dict(vars(self.model.p)), self.model.world
+        return Checkpoint(self.step, self.time, self._events_done, values, world, self._ramps, arrays)
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        model = self.model
+        model.steps, model.time = checkpoint.step, checkpoint.time
+        model.configure(checkpoint.values, checkpoint.world)
+        model.restore(checkpoint.arrays)
+        self._ramps, self._events_done = checkpoint.ramps, checkpoint.events_done
+
+    def return_to(self, checkpoint: Checkpoint) -> None:
+        """Restore, then take the edits that were made at that step after the checkpoint."""
+        self.restore(checkpoint)
+        self._take_due_events()
+
+    def _take_due_events(self) -> None:
+        events = self.scenario.events
+        due = bisect.bisect_right(events, self.step, lo=self._events_done, key=lambda event: event.step)
+        for event in events[self._events_done : due]:
+            self._events_done += 1
+            try:
+                self._act(event.action)
+            except InputError as error:
+                raise InputError(f"cannot {describe(event.action)} at step {self.step}: {error}") from None
+
+    def _act(self, action: Action) -> None:
+        model, before = self.model, self.setting
+        after = before.after(action)
+        match action:
+            case Steer(name, to):
+                model.steer(name, to)
+            case Spawn(shape, count):
+                model.add_agents(shape, count)
+            case Withdraw(shape, count):
+                model.withdraw_agents(shape, count)
+            case Ramp(name, to, steps):
+                after.check()
+                self._ramps = {**self._ramps, name: (self.step, steps, float(before.values[name]), to)}
+            case _:
+                touched = ""
+                if isinstance(action, Set):
+                    self._ramps = {
+                        name: ramp for name, ramp in self._ramps.items() if name not in action.values
+                    }
+                elif isinstance(action, Add):
+                    touched = action.item.id
+                elif isinstance(action, Change) and action.shape is not None:
+                    touched = action.id
+                model.configure(after.values, after.world)
+                model.absorb(before.world, touched)
+        model.forget()
+
+    def _follow_ramps(self) -> None:
+        values = dict(vars(self.model.p))
+        for name, (first, steps, start, end) in self._ramps.items():
+            share = (self.step - first) / steps
+            values[name] = end if share >= 1 else start + share * (end - start)
+        self._ramps = {name: ramp for name, ramp in self._ramps.items() if self.step < ramp[0] + ramp[1]}
+        self.model.configure(values, self.model.world)
+        self.model.absorb(self.model.world)
+        self.model.forget()

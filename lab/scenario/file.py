@@ -1,0 +1,199 @@
+"""Scenarios to and from TOML."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import shapely
+import tomli_w
+
+from ...models.bases.model import Model
+from ...models.core.errors import InputError, at, unknown
+from ...models.core.parameters import filled
+from ...models.core.world import AREAS, World, WorldObject, free_id
+from ...models.registry import added, model_named
+from ..files.wkt import check_shape, parse_wkt, to_wkt
+from ..files.writing import write_text
+from ..tracks.replay import REPLAYS
+from . import presets
+from .events import Action, Add, Change, Event, Ramp, Remove, Set, Spawn, Steer, Withdraw, checked_object
+from .scenario import Scenario, default_scenario, default_values, default_view
+from .schema import FORMAT, EventEntry, ObjectEntry, ScenarioFile, WorldEntry, validated
+from .toml import read_toml
+
+ObjectReader = Callable[[ObjectEntry], WorldObject]
+
+
+def load_scenario(name: str | Path) -> Scenario:
+    """A scenario from a file, a preset's name, a model's name for its defaults, or a folder of results."""
+    path = Path(name)
+    if not presets.is_file(path):
+        if str(name) in presets.paths():
+            path = presets.paths()[str(name)]
+        elif str(name) in (*added(), *presets.families()):
+            return default_scenario(model_named(str(name)))
+        elif presets.is_file(path / "scenario.toml"):
+            path = path / "scenario.toml"
+        elif str(name) in presets.study_paths():
+            raise InputError(f"{name} is a study of many runs; use it with `swarmscope sweep`")
+        elif not path.suffix and not presets.is_file(path, or_folder=True):
+            raise unknown("preset", str(name), [*presets.paths(), *added()])
+    with at(name):
+        data = read_toml(path)
+        if str(data.get("model")) in REPLAYS and isinstance(parameters := data.get("parameters"), dict):
+            parameters["file"] = str(path.parent.resolve() / str(parameters.get("file", "")))
+        return from_table(data)
+
+
+def save_scenario(scenario: Scenario, path: Path) -> None:
+    write_text(path, to_toml(scenario))
+
+
+def from_table(data: dict[str, Any]) -> Scenario:
+    file = validated(ScenarioFile, data)
+    model = REPLAYS.get(file.model) or model_named(file.model.strip().lower())
+    if file.steps is not None and file.time is not None:
+        raise InputError("give the length as steps or as time, not both")
+    chosen = file.parameter_set.lower() or next(iter(model.parameter_sets), "")
+    defaults = default_values(model, chosen)
+    with at("parameters"):
+        values = filled(model.declared(), defaults | file.parameters)
+    with at("view"):
+        view = default_view(model, file.view.model_dump(exclude_unset=True))
+    read_object = _object_reader(model, file)
+    world = model.default_world if file.world is None else _read_world(model, file.world, read_object)
+    events = []
+    for number, entry in enumerate(file.events, 1):
+        with at(f"events #{number}"):
+            events.append(Event(entry.step, _read_action(entry, read_object)))
+    scenario = Scenario(
+        model, values, world, file.seed, tuple(sorted(events, key=lambda event: event.step)),
+        file.steps, file.time, chosen, file.about, view, file.expect,
+    )  # fmt: skip
+    if file.steps is None and file.time is None:
+        scenario = replace(scenario, steps=model.default_steps)
+    return scenario.checked()
+
+
+def _object_reader(model: type[Model], file: ScenarioFile) -> ObjectReader:
+    """Reads objects in file order, and names those that have no id."""
+    taken = {entry.add.id for entry in file.events if entry.add}
+    taken |= {item.id for item in (file.world or model.default_world).objects}
+
+    def read(entry: ObjectEntry) -> WorldObject:
+        kind = entry.kind.strip().lower()
+        item = WorldObject(
+            entry.id or free_id(kind, taken), kind, parse_wkt(entry.shape), entry.model_extra or {}
+        )
+        taken.add(item.id)
+        return checked_object(model, item)
+
+    return read
+
+
+def _read_world(model: type[Model], entry: WorldEntry, read_object: ObjectReader) -> World:
+    outline = model.default_world.outline
+    if entry.outline is not None:
+        with at("world.outline"):
+            if not model.takes_outline:
+                raise InputError(f"the model {model.name} takes no outline")
+            outline = parse_wkt(entry.outline)
+            if outline.geom_type == "GeometryCollection":
+                parts = [check_shape(part, AREAS) for part in shapely.get_parts(outline)]
+                outline = parts[0] if len(parts) == 1 else shapely.union_all(parts)
+            check_shape(outline, AREAS)
+    objects: dict[str, WorldObject] = {}
+    for number, listed in enumerate(entry.objects, 1):
+        with at(f"world.objects #{number}"):
+            item = read_object(listed)
+            if objects.setdefault(item.id, item) is not item:
+                raise InputError(f"there is an object called '{item.id}' already")
+    return World(outline, tuple(objects.values()))
+
+
+def _read_action(entry: EventEntry, read_object: ObjectReader) -> Action:
+    if len(entry.model_fields_set) != 2:
+        raise InputError(
+            f"an event has a step and exactly one of: {', '.join(list(EventEntry.model_fields)[1:])}"
+        )
+    if entry.add:
+        return Add(read_object(entry.add))
+    if entry.remove is not None:
+        return Remove(entry.remove)
+    if entry.change:
+        shape = None if entry.change.shape is None else parse_wkt(entry.change.shape)
+        return Change(entry.change.id, shape, entry.change.model_extra or {})
+    if entry.ramp:
+        return Ramp(entry.ramp.parameter, entry.ramp.to, entry.ramp.steps)
+    if entry.steer:
+        return Steer(entry.steer.id, tuple(entry.steer.to) if entry.steer.to else None)
+    if entry.spawn:
+        return Spawn(parse_wkt(entry.spawn.shape), entry.spawn.count)
+    if entry.withdraw:
+        return Withdraw(parse_wkt(entry.withdraw.shape), entry.withdraw.count)
+    return Set(entry.set or {})
+
+
+def to_toml(scenario: Scenario) -> str:
+    """The scenario with every value filled in, laid out for editing by hand."""
+    head: dict[str, Any] = {"format": FORMAT, "model": scenario.model.name, "seed": scenario.seed}
+    head |= {"steps": scenario.steps, "time": scenario.time, "parameter_set": scenario.parameter_set or None}
+    outline = scenario.world.outline
+    blocks = [
+        _block("", head),
+        _block("[about]", scenario.about.model_dump(exclude_defaults=True)),
+        _block("[parameters]", dict(scenario.parameters)),
+        _block("[world]", {"outline": None if outline is None else to_wkt(outline)}),
+        *(_block("[[world.objects]]", object_table(item)) for item in scenario.world.objects),
+        *(
+            _block("[[events]]", {"step": event.step, **_action_table(event.action)})
+            for event in scenario.events
+        ),
+        _block("[view]", scenario.view.model_dump()),
+    ]
+    if scenario.expect.checks:
+        blocks.append(_block("[expect]", scenario.expect.model_dump(exclude={"checks"})))
+        for check in scenario.expect.checks:
+            blocks.append(_block("[[expect.checks]]", check.model_dump(exclude_defaults=True)))
+    return "\n".join(blocks)
+
+
+def _block(header: str, table: dict[str, Any]) -> str:
+    return "".join(f"{line}\n" for line in [header, *_assignments(table)] if line)
+
+
+def _assignments(table: dict[str, Any]) -> list[str]:
+    return [
+        f"{tomli_w.dumps({key: 0}).removesuffix(' = 0' + chr(10))} = {_inline(value)}"
+        for key, value in table.items()
+        if value is not None
+    ]
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_assignments(value))} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")
+
+
+def object_table(item: WorldObject) -> dict[str, Any]:
+    return {"kind": item.kind, "id": item.id, "shape": to_wkt(item.shape), **item.options}
+
+
+def _action_table(action: Action) -> dict[str, Any]:
+    match action:
+        case Add(item):
+            return {"add": object_table(item)}
+        case Remove(name):
+            return {"remove": name}
+        case Change(name, shape, options):
+            return {"change": {"id": name, "shape": None if shape is None else to_wkt(shape), **options}}
+        case Set(values):
+            return {"set": dict(values)}
+        case Ramp() | Steer():
+            return {type(action).__name__.lower(): vars(action)}
+        case Spawn(shape, count) | Withdraw(shape, count):
+            return {type(action).__name__.lower(): {"shape": to_wkt(shape), "count": count}}

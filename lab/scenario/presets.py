@@ -1,0 +1,59 @@
+"""The shipped scenarios: `presets/MODEL/NAME.toml`, each with a thumbnail beside it."""
+
+import os
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from ...models.registry import families
+from .schema import About, validated
+
+FOLDER = Path(__file__).parent.parent / "presets"
+_STUDIES = FOLDER.parent / "sweeps" / "studies"
+FIRST = "crowd/scare-at-door"
+FIDELITY = {"published": "As published", "altered": "Altered", "ours": "Our own"}
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    model: str
+    family: str
+    about: About
+    thumbnail: Path
+
+
+def is_file(path: Path, or_folder: bool = False) -> bool:
+    """Unlike pathlib's, never raises on a name that the system rejects."""
+    return os.path.exists(path) if or_folder else os.path.isfile(path)
+
+
+@cache
+def paths() -> dict[str, Path]:
+    return {
+        f"{model}/{path.stem}": path
+        for model in families()
+        for path in sorted((FOLDER / model).glob("*.toml"))
+    }
+
+
+@cache
+def catalogue() -> tuple[Preset, ...]:
+    """Every preset, by family. Loads no model."""
+    found = []
+    for name, path in paths().items():
+        about = validated(About, tomllib.loads(path.read_text(encoding="utf-8"))["about"])
+        model = path.parent.name
+        found.append(Preset(name, model, families()[model].TITLE, about, path.with_suffix(".webp")))
+    return tuple(found)
+
+
+def study_paths() -> dict[str, Path]:
+    return {f"study/{path.stem}": path for path in sorted(_STUDIES.glob("*.toml"))}
+
+
+def study_titles() -> dict[str, str]:
+    return {
+        name: tomllib.loads(path.read_text(encoding="utf-8"))["title"] for name, path in study_paths().items()
+    }

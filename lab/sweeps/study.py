@@ -1,0 +1,152 @@
+"""A study: one scenario, values to vary, and repeats."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import tomli_w
+from pydantic import Field
+
+from ...models.core.errors import InputError, at, unknown
+from ...models.core.parameters import Parameter, Value
+from ..files.writing import write_text
+from ..scenario.file import load_scenario, save_scenario
+from ..scenario.presets import is_file, study_paths
+from ..scenario.scenario import Scenario
+from ..scenario.schema import FORMAT, MAX_STEPS, Share, Table, validated
+from ..scenario.toml import read_toml
+
+MAX_RUNS = 100_000
+STUDY_FILE = "study.toml"
+
+
+class _StudyFile(Table):
+    format: Literal[1]
+    title: str = ""
+    scenario: str
+    steps: Annotated[int, Field(ge=0, le=MAX_STEPS)] | None = None
+    seeds: Annotated[int, Field(ge=1, le=MAX_RUNS)] = 1
+    average: Share = 0.0
+    metric: str = ""
+    set: dict[str, Any] = {}
+    vary: dict[str, Any] = {}
+
+
+@dataclass(frozen=True)
+class Point:
+    """One run of a study."""
+
+    values: tuple[Value, ...]
+    seed: int
+
+
+@dataclass(frozen=True)
+class Study:
+    """Every combination of `vary`, each with the same `seeds` seeds, counted up from the scenario's.
+
+    With `average`, a result is the mean over that last share of the run instead of the final value.
+    """
+
+    scenario: Scenario
+    vary: Mapping[str, tuple[Value, ...]]
+    seeds: int = 1
+    average: float = 0.0
+    metric: str = ""  # the one to plot first
+    title: str = ""
+
+    @property
+    def size(self) -> int:
+        return self.seeds * math.prod(map(len, self.vary.values()))
+
+    def checked(self) -> "Study":
+        if self.size > MAX_RUNS:
+            raise InputError(f"this sweep has {self.size:,} runs; the limit is {MAX_RUNS:,}")
+        metrics = self.scenario.model.quantities("metric")
+        if self.metric and self.metric not in metrics:
+            raise unknown("metric", self.metric, metrics)
+        return self
+
+    def points(self) -> Iterator[Point]:
+        for values in itertools.product(*self.vary.values()):
+            yield from (Point(values, self.scenario.seed + repeat) for repeat in range(self.seeds))
+
+    def label(self, point: Point) -> str:
+        return ", ".join(
+            f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {value}"
+            for key, value in (*zip(self.vary, point.values, strict=True), ("seed", point.seed))
+        )
+
+    def scenario_at(self, point: Point) -> Scenario:
+        return self.scenario.changed(dict(zip(self.vary, point.values, strict=True)), seed=point.seed)
+
+
+def parse_values(parameter: Parameter, text: str) -> tuple[Value, ...]:
+    """START:STOP:COUNT, or values with commas between them."""
+    if ":" not in text:
+        return tuple(dict.fromkeys(parameter.parse(part) for part in text.split(",")))
+    if text.count(":") != 2 or isinstance(parameter.default, bool | str):
+        raise InputError("write a range of numbers as START:STOP:COUNT, or list values as A,B,C")
+    start, stop, count = text.split(":")
+    ends = [float(replace(parameter, infinite=False).parse(end)) for end in (start, stop)]
+    values = np.linspace(ends[0], ends[1], int(Parameter("the count", 1, 1, MAX_RUNS).parse(count)))
+    whole = isinstance(parameter.default, int)
+    return tuple(
+        dict.fromkeys(parameter.check(round(x) if whole else float(f"{x:.12g}")) for x in values.tolist())
+    )
+
+
+def parse_vary(scenario: Scenario, assignments: list[str]) -> dict[str, tuple[Value, ...]]:
+    vary = {}
+    for text in assignments:
+        key, equals, values = (part.strip() for part in text.partition("="))
+        with at(f"--vary {text}"):
+            if not equals:
+                raise InputError("write it as KEY=START:STOP:COUNT or KEY=A,B,C")
+            if key == "seed":
+                raise InputError("this is no parameter; use --seeds")
+            if key in vary:
+                raise InputError(f"{key} is varied twice")
+            vary[key] = parse_values(scenario.adjustable(key), values)
+    return vary
+
+
+def load_study(name: str | Path) -> Study:
+    """A shipped study, a study file or a sweep's folder. A scenario gives a study that varies nothing."""
+    path = study_paths().get(str(name), Path(name))
+    path = path / STUDY_FILE if is_file(path / STUDY_FILE) else path
+    if str(name).startswith("study/") and not is_file(path):
+        raise unknown("study", str(name), study_paths())
+    with at(path):
+        data = read_toml(path) if is_file(path) else {}
+    if "scenario" not in data:
+        return Study(load_scenario(name), {})
+    with at(path):
+        file = validated(_StudyFile, data)
+        beside = path.parent / file.scenario
+        scenario = load_scenario(beside if is_file(beside) else file.scenario).changed(
+            file.set, steps=file.steps
+        )
+        vary = {}
+        for key, values in file.vary.items():
+            with at(f"vary.{key}"):
+                parameter = scenario.adjustable(key)
+                if not (values and isinstance(values, str | list)):
+                    raise InputError('give a list of values, or a range as "START:STOP:COUNT"')
+                listed = (
+                    parse_values(parameter, values)
+                    if isinstance(values, str)
+                    else map(parameter.check, values)
+                )
+                vary[key] = tuple(dict.fromkeys(listed))
+        return Study(scenario, vary, file.seeds, file.average, file.metric, file.title).checked()
+
+
+def save_study(study: Study, folder: Path) -> None:
+    save_scenario(study.scenario, folder / "scenario.toml")
+    table = {"format": FORMAT, "title": study.title, "scenario": "scenario.toml", "seeds": study.seeds}
+    table |= {"average": study.average, "metric": study.metric, "vary": dict(study.vary)}
+    write_text(folder / STUDY_FILE, tomli_w.dumps(table))

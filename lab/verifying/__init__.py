@@ -1,0 +1,1 @@
+"""Checks that each preset shows the pattern that it claims."""

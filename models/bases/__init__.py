@@ -1,0 +1,1 @@
+"""The classes that models derive from, one for each kind of model."""

@@ -1,0 +1,1 @@
+"""What animals meet: solids, predators and painted areas."""

@@ -1,0 +1,1 @@
+"""Pictures that leave the program: movies, stills and the atlas."""

@@ -1,0 +1,67 @@
+"""What the pictures of all models have in common."""
+
+import math
+
+from ...lab.scenario.scenario import Scenario
+from ...lab.scenario.schema import View
+from ...models.core.frame import Array, Frame, Request
+from ...models.core.quantities import Quantity
+from ..visuals.camera import Camera
+from ..visuals.legends import Key, Legends, titled
+from ..visuals.painter import Painter, Rect
+from ..visuals.theme import THEMES, Theme
+
+
+def request_for(view: View, agent: int | None = None) -> Request:
+    """What a frame must hold to be drawn in this view."""
+    fields = tuple(dict.fromkeys(name for name in (view.field, view.arrows) if name))
+    return Request((view.colour,) if view.colour else (), fields, tuple(view.overlays), agent)
+
+
+class Scene:
+    """Draws the frames of one run. It remembers the camera, colour ranges and trails between them."""
+
+    def __init__(self, scenario: Scenario, pace: float, slot: int = 0) -> None:
+        self.model, self.view, self.pace = scenario.model, scenario.view, pace
+        self.slot = slot  # tells apart the textures of scenes that are drawn side by side
+        self.camera = Camera()
+        self.rect = Rect(0, 0, 1, 1)
+        self.beside: Frame | None = None
+        self._has_units = scenario.has_units
+        if self.view.camera:
+            self.camera.show(self.view.camera)
+
+    @property
+    def theme(self) -> Theme:
+        return THEMES[self.view.theme]
+
+    def unit(self, unit: str) -> str:
+        return unit if self._has_units else ""
+
+    def label(self, quantity: Quantity) -> str:
+        return titled(quantity.label, self.unit(quantity.unit))
+
+    def draw(self, painter: Painter, frame: Frame, rect: Rect, beside: Frame | None = None) -> None:
+        """With a frame `beside` it, both share the clock and their colour scales."""
+        self.rect, self.beside, view = rect, beside, self.view
+        legends = Legends(painter, self.theme, rect)
+        with painter.clipped(rect):
+            keys = self.draw_content(painter, frame, legends)
+            if view.colour_bar:
+                legends.colour_bars(keys, above=frame.dimensions == 1)
+            if view.clock:
+                decimals = min(4, max(0, 1 - math.floor(math.log10(self.pace))))
+                legends.clock(
+                    max(frame.time, (beside or frame).time), decimals, self.unit(self.model.time_unit)
+                )
+            if view.caption:
+                legends.caption(view.caption, self.theme.series[self.slot] if beside else self.theme.plain)
+            if frame.notice and view.notices:
+                legends.notice(frame.notice)
+
+    def draw_content(self, painter: Painter, frame: Frame, legends: Legends) -> list[Key]:
+        """Draw the frame itself, and return the colour scales that were used."""
+        raise NotImplementedError
+
+    def point_at(self, pixel: Array) -> Array:
+        return self.camera.unproject(pixel)

@@ -1,0 +1,45 @@
+"""Remembers where agents were in the frames just shown."""
+
+from collections import deque
+
+import numpy as np
+
+from ...models.core.frame import Array, Frame
+from ...models.numerics.shapes import lengths
+
+_MOST = 500  # agents with a trail; of more, an even selection
+
+
+class Trails:
+    def __init__(self) -> None:
+        self._pieces: deque[tuple[float, Array]] = deque(maxlen=400)
+        self._last: tuple[float, Array, Array] | None = None
+
+    def clear(self) -> None:
+        self._pieces.clear()
+        self._last = None
+
+    def follow(self, frame: Frame, pace: float, only: int | None = None) -> tuple[Array, Array]:
+        """Take in a frame. Returns world segments (m, 2, d), and how fresh each is from 0 to 1."""
+        seconds = min(12.0, max(1.5, 100 / max(1, len(frame.id) if only is None else 1)))  # few can be longer
+        span = seconds * pace
+        if self._last and not 0 <= frame.time - self._last[0] <= span:
+            self.clear()
+        stride = 1 << (len(frame.id) // _MOST).bit_length()
+        rows = np.flatnonzero(frame.id & (stride - 1) == 0 if only is None else frame.id == only)
+        ids, position = frame.id[rows], frame.position[rows].astype(float)
+        newest = np.zeros((0, 2, position.shape[1]))
+        if self._last:
+            _, old, new = np.intersect1d(self._last[1], ids, assume_unique=True, return_indices=True)
+            newest = np.stack([self._last[2][old], position[new]], axis=1)
+            if frame.torus:  # leave out jumps across the seam
+                newest = newest[lengths(newest[:, 1] - newest[:, 0]) < (frame.torus[2] - frame.torus[0]) / 2]
+        pieces = [*self._pieces, (frame.time, newest)]
+        if not self._last or frame.time - self._last[0] >= pace / 16:
+            self._pieces.append((frame.time, newest))
+            self._last = frame.time, ids, position
+        pieces = [
+            (1 - (frame.time - time) / span, piece) for time, piece in pieces if frame.time - time < span
+        ]
+        freshness = np.repeat([share for share, _ in pieces], [len(piece) for _, piece in pieces])
+        return np.concatenate([piece for _, piece in pieces]), freshness

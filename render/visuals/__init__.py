@@ -1,0 +1,1 @@
+"""The pieces of a picture: shapes, glyphs, fields, text and colours, and the camera."""

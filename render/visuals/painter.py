@@ -1,0 +1,242 @@
+"""The few things that can be drawn, in logical pixels with y downward. All OpenGL calls are here."""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from vispy import gloo
+
+from ...models.core.frame import Array
+from .lettering import text_mask
+from .theme import Colour
+
+_SHADERS = Path(__file__).parent / "shaders"
+_QUAD = np.array([[0, -1], [1, -1], [1, 1], [0, -1], [1, 1], [0, 1]], np.float32)
+_CLEAR: Colour = (0, 0, 0, 0)
+_MAX_LABELS = 300
+_MAX_POINT = 250  # the largest point that every driver draws
+
+
+class Rect(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @property
+    def right(self) -> float:
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> float:
+        return self.y + self.height
+
+    def inset(self, left: float, top: float, right: float, bottom: float) -> "Rect":
+        return Rect(
+            self.x + left, self.y + top, max(1, self.width - left - right), max(1, self.height - top - bottom)
+        )
+
+    def corners(self) -> Array:
+        return np.array(
+            [[self.x, self.y], [self.right, self.y], [self.right, self.bottom], [self.x, self.bottom]]
+        )
+
+    def triangles(self) -> Array:
+        return self.corners()[[0, 1, 2, 0, 2, 3]]
+
+    def sides(self) -> Array:
+        return self.corners()[[[0, 1], [1, 2], [2, 3], [3, 0]]]
+
+
+def path(points: Array) -> Array:
+    """The segments (..., 2, 2) that join points along the last axis but one."""
+    return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2)
+
+
+class Painter:
+    """Belongs to one OpenGL context. Programs and buffers are made once and fed anew for each call."""
+
+    def __init__(self) -> None:
+        self.ratio = 1.0  # device pixels per logical pixel
+        self._size = (1, 1)
+        self._programs: dict[str, Any] = {}
+        self._buffers: dict[tuple[str, str], Any] = {}
+        self._uniforms: dict[tuple[str, str], Any] = {}
+        self._textures: OrderedDict[object, Any] = OrderedDict()
+        self._fields: dict[object, tuple[Any, Array]] = {}
+        self._clips: list[Rect] = []
+
+    def begin(self, size: tuple[int, int], ratio: float, ground: Colour) -> Rect:
+        """Clear a target of `size` device pixels, and return its logical extent."""
+        self._size, self.ratio = size, ratio
+        gloo.set_viewport(0, 0, *size)
+        gloo.set_state(blend=True, depth_test=False, cull_face=False, scissor_test=False)
+        gloo.set_blend_func("src_alpha", "one_minus_src_alpha", "zero", "one")
+        gloo.clear(color=ground, depth=False, stencil=False)
+        return Rect(0, 0, size[0] / ratio, size[1] / ratio)
+
+    @contextmanager
+    def clipped(self, rect: Rect) -> Iterator[None]:
+        self._clips.append(rect)
+        self._apply_clips()
+        try:
+            yield
+        finally:
+            self._clips.pop()
+            self._apply_clips()
+
+    def fill(self, triangles: Array, colour: Colour) -> None:
+        self._draw("flat", "fill", "triangles", {"a_point": triangles.reshape(-1, 2)}, u_colour=colour)
+
+    def lines(
+        self, segments: Array, colour: Colour, width: float = 1.0, opacity: Array | None = None
+    ) -> None:
+        """Smooth segments (m, 2, 2), each with its own `opacity` if that is given."""
+        ends = np.asarray(segments, np.float32).reshape(-1, 4)
+        corner = np.empty((len(ends), 6, 3), np.float32)
+        corner[..., :2], corner[..., 2] = _QUAD, 1 if opacity is None else opacity[:, None]
+        vertices = {"a_ends": np.repeat(ends, 6, axis=0), "a_corner": corner.reshape(-1, 3)}
+        caps = float(opacity is None and colour[3] == 1)
+        self._draw(
+            "line",
+            "line",
+            "triangles",
+            vertices,
+            u_colour=colour,
+            u_width=width,
+            u_ratio=self.ratio,
+            u_caps=caps,
+        )
+
+    def arrows(self, segments: Array, colour: Colour, width: float = 1.2) -> None:
+        tips, way = segments[:, 1], segments[:, 0] - segments[:, 1]
+        size = np.maximum(np.hypot(*way.T), 1e-9)[:, None]
+        back = way / size * np.minimum(0.35 * size, 7)
+        side = 0.55 * back[:, ::-1] * [1, -1]
+        barbs = [np.stack([tips, tips + back + sign * side], axis=1) for sign in (1, -1)]
+        self.lines(np.concatenate([segments, *barbs]), colour, width)
+
+    def crosses(self, points: Array, colour: Colour, size: float) -> None:
+        arms = 0.5 * size * np.array([[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]])
+        self.lines(points[:, None, None] + arms, colour, max(1.2, size / 5))
+
+    def glyphs(
+        self, position: Array, heading: Array, values: Array, limits: tuple[float, float], colours: Array, size: float,
+        *, place: tuple[float, ...] = (0, 0, 1, 1), disc: bool = False, rim: Colour = _CLEAR,
+        depth: Array | None = None, fog: Colour = _CLEAR,
+    ) -> None:  # fmt: skip
+        """Agents at pixels `place[:2] + place[2:] * position`. Headings have y upward."""
+        vertices, pixels = {"a_position": position, "a_value": values}, min(size * self.ratio, _MAX_POINT)
+        shared = {
+            "u_place": place,
+            "u_limits": (limits[0], 1 / (limits[1] - limits[0])),
+            "u_colours": self._map(colours),
+        }
+        if size < 2.5:
+            self._draw("speck", "speck", "points", vertices, u_pixels=max(1.0, round(pixels)), **shared)
+            return
+        vertices |= {
+            "a_heading": heading,
+            "a_depth": np.zeros(len(position), np.float32) if depth is None else depth,
+        }
+        self._draw(
+            "glyph",
+            "glyph",
+            "points",
+            vertices,
+            u_pixels=pixels,
+            u_disc=float(disc),
+            u_rim=rim,
+            u_fog=fog,
+            **shared,
+        )
+
+    def field(
+        self, slot: object, texels: Array, rect: Rect, colours: Array, *, within: Array | None = None,
+        isolines: float = 0, hue: bool = False, line: Colour = _CLEAR, ground: Colour = _CLEAR, warning: Colour = _CLEAR,
+    ) -> None:  # fmt: skip
+        """Stretch texels (rows, columns, 4), bottom row first, over `rect`, or over its triangles `within`.
+
+        `slot` names the texture to use; the same array is not uploaded twice.
+        """
+        texture, uploaded = self._fields.get(slot, (None, None))
+        if texture is None:
+            texture = gloo.Texture2D(texels, internalformat="rgba32f", interpolation="linear")
+        elif uploaded is not texels:
+            texture.set_data(texels)
+        self._fields[slot] = texture, texels
+        self._draw(
+            "flat", "field", "triangles", {"a_point": rect.triangles() if within is None else within},
+            u_values=texture, u_colours=self._map(colours), u_rect=(rect.x, rect.bottom, rect.width, -rect.height),
+            u_isolines=isolines, u_hue=float(hue), u_ratio=self.ratio, u_line=line, u_ground=ground, u_warning=warning,
+        )  # fmt: skip
+
+    def text(
+        self, text: str, x: float, y: float, colour: Colour, size: float = 12, *,
+        anchor: tuple[float, float] = (0, 0.5), bold: bool = False, upright: bool = False,
+    ) -> None:  # fmt: skip
+        """`anchor` is the point of the label, as shares of its width and height, that lies at (x, y)."""
+        key = (text, size * self.ratio, bold, upright)
+        texture = self._cached(key) or self._keep(key, gloo.Texture2D(text_mask(*key)))
+        height, width = texture.shape[:2]
+        left, top = round(x * self.ratio - anchor[0] * width), round(y * self.ratio - anchor[1] * height)
+        rect = Rect(*(value / self.ratio for value in (left, top, width, height)))
+        self._draw(
+            "flat",
+            "label",
+            "triangles",
+            {"a_point": rect.triangles()},
+            u_mask=texture,
+            u_rect=tuple(rect),
+            u_colour=colour,
+        )
+
+    def _map(self, colours: Array) -> Any:
+        key = colours.tobytes()
+        return self._cached(key) or self._keep(key, gloo.Texture2D(colours[None]))
+
+    def _cached(self, key: object) -> Any:
+        if key in self._textures:
+            self._textures.move_to_end(key)
+        return self._textures.get(key)
+
+    def _keep(self, key: object, texture: Any) -> Any:
+        self._textures[key] = texture
+        if len(self._textures) > _MAX_LABELS:
+            self._textures.popitem(last=False)[1].delete()
+        return texture
+
+    def _apply_clips(self) -> None:
+        gloo.set_state(scissor_test=bool(self._clips))
+        if self._clips:
+            boxes = self.ratio * np.array([(rect.x, rect.y, rect.right, rect.bottom) for rect in self._clips])
+            left, top = np.clip(boxes[:, :2].max(axis=0), 0, self._size).round().astype(int)
+            right, bottom = np.clip(boxes[:, 2:].min(axis=0), (left, top), self._size).round().astype(int)
+            gloo.set_scissor(left, self._size[1] - bottom, right - left, bottom - top)
+
+    def _draw(
+        self, vertex: str, fragment: str, mode: str, vertices: dict[str, Array], **uniforms: Any
+    ) -> None:
+        if not len(next(iter(vertices.values()))):
+            return
+        if fragment not in self._programs:
+            sources = (
+                "#version 120\n" + (_SHADERS / name).read_text()
+                for name in (f"{vertex}.vert", f"{fragment}.frag")
+            )
+            self._programs[fragment] = gloo.Program(next(sources), next(sources))
+        program = self._programs[fragment]
+        for name, array in vertices.items():
+            array = np.ascontiguousarray(array, np.float32)
+            if (fragment, name) in self._buffers:
+                self._buffers[fragment, name].set_data(array)
+            else:
+                program[name] = self._buffers[fragment, name] = gloo.VertexBuffer(array)
+        uniforms["u_size"] = (self._size[0] / self.ratio, self._size[1] / self.ratio)
+        for name, value in uniforms.items():
+            if self._uniforms.get((fragment, name)) != value:
+                program[name] = self._uniforms[fragment, name] = value
+        program.draw(mode)
