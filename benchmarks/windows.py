@@ -15,6 +15,8 @@ from typing import Any
 import numpy as np
 from timing import Row, against, medians, shown, start
 
+from swarmscope.gui.engine.commands import SetSpeed
+
 _HERE = Path(__file__).parent
 
 
@@ -148,18 +150,18 @@ def _driver() -> Any:
 
 
 def _responsiveness() -> list[float]:
-    from swarmscope.gui.presenter import Presenter
+    from swarmscope.gui.window import Window
     from swarmscope.lab.scenario.events import Remove
     from swarmscope.lab.scenario.file import load_scenario
 
-    spent, original = [], Presenter.show_snapshot
+    spent, original = [], Window.show_snapshot
 
-    def timed(presenter: Presenter, snapshot: Any) -> None:
+    def timed(window: Window, snapshot: Any) -> None:
         began = time.thread_time()
-        original(presenter, snapshot)
+        original(window, snapshot)
         spent.append(time.thread_time() - began)
 
-    Presenter.show_snapshot = timed
+    Window.show_snapshot = timed
     ui, delays, drawn = _driver(), [], []
     ui.canvas.widget.frameSwapped.connect(lambda: drawn.append(bool(ui.frame.world.of_kind("obstacle"))))
     ui.tool("Pillar")
@@ -173,7 +175,7 @@ def _responsiveness() -> list[float]:
         ui.release(1, -1)  # this makes the edit
         ui.wait(lambda: any(drawn))
         delays.append(drawn.index(True) + 1)
-        ui.window.edit(Remove(ui.frame.world.of_kind("obstacle")[0].id))
+        ui.viewer.edit(Remove(ui.frame.world.of_kind("obstacle")[0].id))
     ui.open(load_scenario("vicsek/large"))
     ui.do("play")
     spent.clear()
@@ -189,8 +191,8 @@ def _long_run() -> list[float]:
 
     ui, sizes = _driver(), []
     ui.open(load_scenario("vicsek/order"))
-    ui.window.change_view({"trails": True})
-    ui.window.simulation.set_speed(float("inf"))
+    ui.viewer.change_view({"trails": True})
+    ui.window.engine.send(SetSpeed(float("inf")))
     ui.do("play")
     for step in (20_000, 120_000):
         ui.wait(lambda step=step: ui.frame.step >= step, seconds=900)

@@ -23,7 +23,7 @@ def prepare_process() -> None:
         os.environ["QT_QPA_PLATFORM"] = "xcb"  # under Wayland the canvas stays black; XWayland works
     os.environ["QT_API"] = os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
     # Drawing gives up the GIL hundreds of times a frame. At the default 5 ms to win it back each time,
-    # the window would crawl whenever the simulation thread runs Python, as it does to compile.
+    # the window would crawl whenever the engine's thread runs Python, as it does to compile.
     sys.setswitchinterval(0.0002)
 
 
@@ -59,14 +59,14 @@ def launch(name: str | None) -> int:
     window = Window()
     window.documents.adopt(scenario, name or FIRST)
     window.show()
-    QTimer.singleShot(300, window.documents.offer_recovery)
+    QTimer.singleShot(300, window.autosave.offer_recovery)
 
     def on_error(kind: type, error: BaseException, trace: Any) -> None:
         sys.__excepthook__(kind, error, trace)
-        window.simulation.failed.emit(explain(error))
+        window.engine.failed.emit(explain(error))
 
     sys.excepthook = on_error
-    warnings.showwarning = lambda message, *_, **__: window.simulation.said.emit(f"Warning: {message}")
+    warnings.showwarning = lambda message, *_, **__: window.engine.said.emit(f"Warning: {message}")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.quit_now))
     gc.freeze()  # the libraries' objects stay for good, and scanning them would make the picture stutter

@@ -1,224 +1,193 @@
-"""The main window: lays the panels out, and turns what is done in them into commands."""
+"""The main window. It builds the parts and joins their signals; no part knows of it."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QIcon, QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QSizePolicy, QTabWidget, QWidget
+from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QWidget
 
-from ..lab.running.session import Session
-from ..lab.scenario.events import Action, Remove, Set
-from ..lab.scenario.file import load_scenario
-from ..lab.scenario.scenario import Scenario
-from ..models.core.errors import InputError, RunError
-from .canvas import Canvas
-from .dialogs.gallery import Gallery
-from .dialogs.help_pages import Page, model_page
-from .dialogs.questions import accepted, file_to_open
-from .dialogs.ramp import RampDialog, rampable
-from .engine.engine import Simulation
-from .engine.snapshots import Snapshot
+from .engine.commands import Seek
+from .engine.engine import Engine
+from .engine.snapshots import Snapshot, exit_tool_needed
+from .files.autosave import Autosave
 from .files.documents import Documents
 from .files.exports import Exports
 from .files.imports import Imports
-from .menus import Menus
-from .panels.charts import ChartPanel, SketchPanel
-from .panels.chooser import Chooser
-from .panels.inspector import Inspector
-from .panels.layers import LayersPanel
-from .panels.parameters import ParameterPanel
-from .panels.plots import PlotsPanel
+from .files.recording import Recording
+from .panels.canvas import Canvas
+from .panels.menus import Menus
+from .panels.model_side import ModelSide
+from .panels.readings_side import ReadingsSide
+from .panels.status_line import StatusLine
 from .panels.task_bar import TaskBar
 from .panels.timeline import TimelineBar
-from .presenter import Presenter
 from .settings import settings
 from .tools.toolbar import Toolbar
+from .viewer import Viewer
 from .widgets.banner import Banner
-from .widgets.basics import column, holding, plain_label, recolour_icons, sentence
+from .widgets.basics import column, holding, recolour_icons
+from .widgets.icons import APP_ICON
+from .widgets.messages import Messages
 from .widgets.style import apply_theme, theme
+
+if TYPE_CHECKING:
+    from .sweep.dialog import SweepDialog
+
+_WELCOME = "Pick Pillar or Predator above, then click in the room while it runs."
 
 
 class Window(QMainWindow):
-    snapshot: Snapshot  # the newest, once the canvas has scenes
-
     def __init__(self) -> None:
         super().__init__()
         apply_theme("light" if settings().value("theme") == "light" else "dark")
-        self.setWindowIcon(QIcon(str(Path(__file__).with_name("swarmscope.png"))))
-        self.simulation, self.canvas, self.tasks = Simulation(), Canvas(), TaskBar()
-        for part in (self.simulation, self.canvas):
-            part.setParent(self)  # else their connections would keep a closed window and its runs alive
-        self.documents, self.imports, self.exports = Documents(self), Imports(self), Exports(self)
-        self.sweeps: Any = None  # its dialog, once opened
-        self.presenter = Presenter(self)
-        self._quitting = self.closed = False
-        self._lay_out()
-        self.menus = Menus(self)
-        actions = self.menus.actions
-        actions["light"].setChecked(theme().name == "light")
-        self.toolbar.assemble(
-            [actions[name] for name in ("play", "step", "restart")], actions["record"], self.menus.export
-        )
+        self.setWindowIcon(QIcon(str(APP_ICON)))
+        self._quitting = self.closed = self._skipped = self._greeted = self._was_playing = False
+        self.sweeps: SweepDialog | None = None
+        self._build()
         self._connect()
         self.reset_layout()
         if (geometry := settings().value("geometry")) and (state := settings().value("layout")):
             self.restoreGeometry(geometry)
             self.restoreState(state)
-        self.simulation.start()
+        self.engine.start()
 
-    def _lay_out(self) -> None:
-        self.toolbar, self.timeline = Toolbar(self.canvas), TimelineBar()
+    def _build(self) -> None:
+        # Every part has a parent: else its connections would keep a closed window and its runs alive.
+        viewer, messages = self.viewer, self.messages = Viewer(self), Messages(self)
+        self.engine, self.canvas, self.tasks = Engine(), Canvas(viewer, messages), TaskBar(messages)
+        self.engine.setParent(self)
+        self.documents = Documents(self, viewer, messages)
+        self.autosave = Autosave(self, viewer, self.documents)
+        self.imports = Imports(self, self.documents, self.tasks.start, messages)
+        self.exports = Exports(self, viewer, self.documents, self.tasks.start, messages)
+        self.recording = Recording(viewer, messages, self.canvas.picture)
+
+        self.toolbar, self.timeline = Toolbar(viewer, messages), TimelineBar()
+        self.left, self.right = ModelSide(viewer), ReadingsSide(viewer)
+        self.status = StatusLine(viewer, self.engine, self.recording, self.tasks)
+        self.banner = Banner(self.canvas.widget)
         self.addToolBar(self.toolbar)
         self.setCentralWidget(holding(column(self.canvas.widget, self.timeline, spacing=0)))
-        self.banner = Banner(self.canvas.widget)
-        self.chooser, self.parameters, self.layers, self.tabs = (
-            Chooser(),
-            ParameterPanel(),
-            LayersPanel(),
-            QTabWidget(),
-        )
-        self.tabs.setDocumentMode(True)
-        self.tabs.addTab(self.parameters, "Parameters")
-        self.tabs.addTab(self.layers, "Layers")
-        self.inspector, self.sketch, self.plots = Inspector(), SketchPanel(), PlotsPanel()
-        self.spectrum, self.probe = ChartPanel(), ChartPanel()
-        readings = column(self.inspector, self.sketch, self.spectrum, self.probe, spacing=0)
-        readings.addWidget(self.plots, 1)
-        self.docks = []
-        for title, layout in (
-            ("Model panel", column(self.chooser, self.tabs, spacing=0)),
-            ("Readings panel", readings),
-        ):
-            dock = QDockWidget(title, self)
-            dock.setObjectName(title)
-            dock.setTitleBarWidget(QWidget())
-            dock.setWidget(holding(layout))
-            dock.setMinimumWidth(250)
-            self.docks.append(dock)
-        self.hint, self._place, self.state = (
-            plain_label(),
-            plain_label(look="quiet"),
-            plain_label(look="quiet"),
-        )
-        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.hint.setIndent(6)
-        self.statusBar().addWidget(self.hint, 1)
-        for widget in (self.tasks, self._place, self.state):
-            self.statusBar().addPermanentWidget(widget)
+        self.setStatusBar(self.status)
+        self.docks = [self._dock("Model panel", self.left), self._dock("Readings panel", self.right)]
+        self.menus = Menus(
+            self.menuBar(), viewer, messages, documents=self.documents, imports=self.imports,
+            exports=self.exports, recording=self.recording, panels=[dock.toggleViewAction() for dock in self.docks],
+        )  # fmt: skip
+        actions = self.menus.actions
+        transport = [actions[name] for name in ("play", "step", "restart")]
+        self.toolbar.assemble(transport, actions["record"], self.menus.export)
+
+    def _dock(self, title: str, side: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setTitleBarWidget(QWidget())
+        dock.setWidget(side)
+        dock.setMinimumWidth(250)
+        return dock
 
     def _connect(self) -> None:
-        simulation, canvas = self.simulation, self.canvas
-        simulation.published.connect(self.presenter.show_snapshot)
-        for source in (simulation, canvas, self.tasks):
-            source.failed.connect(self.complain)
-            source.said.connect(self.say)
-        canvas.edit_asked.connect(self.edit)
-        canvas.observed.connect(lambda details: simulation.observe(canvas.slot, **details))
-        canvas.activated.connect(self.presenter.show_active_run)
-        canvas.escaped.connect(lambda: (self.banner.hide(), self.toolbar.choose_first()))
-        canvas.pointed.connect(self._place.setText)
-        self.toolbar.hinted.connect(lambda hint: (self.hint.setText(hint), self.statusBar().clearMessage()))
-        self.toolbar.speed_chosen.connect(simulation.set_speed)
-        self.toolbar.seed_chosen.connect(simulation.restart)
-        self.timeline.sought.connect(simulation.seek)
-        self.chooser.chosen.connect(lambda name: self.attempt(lambda: self.documents.open(name)))
-        self.chooser.gallery_asked.connect(self.menus.actions["gallery"].trigger)
-        self.chooser.page_asked.connect(self.menus.actions["model_page"].trigger)
-        self.parameters.changed.connect(lambda name, value, gesture: self.edit(Set({name: value}), gesture))
-        self.parameters.set_chosen.connect(lambda name: self.on_timeline("restart", parameter_set=name))
-        self.inspector.edited.connect(self.edit)
-        self.layers.changed.connect(self.change_view)
-        self.plots.chosen.connect(lambda names: self.change_view({"plots": names}))
-        self.plots.table_shown.connect(self.observe_all_metrics)
-        for panel in (self.spectrum, self.probe):
-            panel.export_asked.connect(
-                lambda panel=panel: self.attempt(lambda: self.exports.save_chart(panel))
+        viewer, canvas, menus, attempt = self.viewer, self.canvas, self.menus, self.messages.attempt
+        viewer.commanded.connect(self.engine.send)
+        self.engine.published.connect(self.show_snapshot)
+
+        self.engine.failed.connect(self.messages.complain)
+        self.engine.said.connect(self.messages.say)
+        self.messages.said.connect(self.status.say)
+        self.messages.told.connect(self.banner.tell)
+        for signal in (viewer.edited, canvas.escaped, self.recording.started):
+            signal.connect(self.banner.hide)
+        viewer.renewed.connect(self._greet)
+        for signal in (viewer.activated, self.documents.changed):
+            signal.connect(self._show_source)
+
+        self.toolbar.tool_chosen.connect(canvas.use)
+        self.toolbar.tool_chosen.connect(lambda tool: self.status.show_hint(tool.hint))
+        canvas.escaped.connect(self.toolbar.choose_first)
+        canvas.pointed.connect(self.status.place.setText)
+        self.status.state_shown.connect(canvas.show_waiting)
+        self.timeline.sought.connect(lambda time: viewer.send(Seek(time)))
+        self.left.chooser.chosen.connect(lambda name: attempt(lambda: self.documents.open(name)))
+        self.left.chooser.gallery_asked.connect(menus.actions["gallery"].trigger)
+        self.left.chooser.page_asked.connect(menus.actions["model_page"].trigger)
+        self.right.export_asked.connect(lambda *shown: attempt(lambda: self.exports.save_chart(*shown)))
+
+        menus.picture_asked.connect(lambda: attempt(self._save_picture))
+        menus.plots_asked.connect(
+            lambda: attempt(lambda: self.exports.save_plots(self.right.plots_in_front()))
+        )
+        menus.quit_asked.connect(self.close)
+        menus.delete_asked.connect(canvas.delete_selected)
+        menus.sweep_asked.connect(lambda: attempt(self._open_sweep))
+        menus.theme_asked.connect(self._switch_theme)
+        menus.full_screen_asked.connect(
+            lambda: self.showNormal() if self.isFullScreen() else self.showFullScreen()
+        )
+        menus.layout_asked.connect(self.reset_layout)
+
+    # What comes from the engine.
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        if self.closed:
+            return
+        self.engine.ready_for_more()
+        self.viewer.show(snapshot, outdated=snapshot.commands_done != self.engine.commands_sent)
+        # A recording that cannot keep up gets most of the drawing time.
+        lagging = snapshot.for_movie and snapshot.speed < 0.9 * self.toolbar.speed.currentData()
+        # Drawing a picture that an edit has already outdated would only hold up the one that shows it.
+        self._skipped = snapshot.commands_done != self.engine.commands_sent and not self._skipped
+        if not (self._skipped or (lagging and self.recording.frames % 3)):
+            self.canvas.widget.update()
+        self.timeline.show_snapshot(snapshot)
+        self.setWindowModified(bool(self.documents.unsaved()))
+        if snapshot.playing and not self._was_playing and self.banner.label.text().startswith("Paused"):
+            self.banner.hide()
+        self._was_playing = snapshot.playing
+
+    def _greet(self) -> None:
+        """Say what to do first with runs that have just opened."""
+        viewer, first, self._greeted = self.viewer, not self._greeted, True
+        if len(viewer.scenes) > 1:
+            self.banner.tell("Click a side to frame it. Parameters and tools act on the framed run.")
+        elif door := exit_tool_needed(viewer.scene.model, viewer.frame):
+            self.toolbar.tools[door].trigger()
+            self.banner.tell(
+                "This plan has no exit yet. Click or drag on a wall to add one, then press Play."
             )
-        self._ticker = QTimer(self, interval=250)
-        self._ticker.timeout.connect(self.presenter.show_state)
-        self._ticker.start()
+        elif first and self.documents.current.name.startswith("crowd/"):
+            self.banner.tell(_WELCOME)
+        elif not first:
+            self.banner.hide()
 
-    # Messages.
+    def _show_source(self) -> None:
+        if self.viewer.scenes:
+            scenario, document = self.viewer.run.scenario, self.documents.current
+            self.left.chooser.show_scenario(scenario, document.name)
+            name = document.path.name if document.path else scenario.about.title or scenario.model.name
+            self.setWindowTitle(f"{name.replace('[*]', '')}[*] – Swarmscope")
+            self.setWindowModified(bool(self.documents.unsaved()))
 
-    def say(self, text: str) -> None:
-        self.statusBar().showMessage(text, 8000)
+    # What concerns several parts.
 
-    def complain(self, text: str) -> None:
-        self.banner.tell(sentence(text), problem=True)
+    def _save_picture(self) -> None:
+        widget = self.canvas.widget
+        self.exports.save_picture(self.canvas.picture, widget.width(), widget.height())
 
-    def attempt(self, work: Callable[[], Any]) -> None:
-        try:
-            work()
-        except (InputError, RunError) as error:
-            self.complain(str(error))
+    def _open_sweep(self) -> None:
+        from .sweep.dialog import SweepDialog
 
-    def show_page(self, title: str, markup: str) -> None:
-        page = Page(self, title, markup)
-        page.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        page.show()
+        self.sweeps = self.sweeps or SweepDialog(
+            self, self.viewer, self.documents, self.tasks.start, self.messages
+        )
+        self.sweeps.bring_up()
 
-    # Commands.
-
-    def scenario(self, slot: int) -> Scenario:
-        """A run as it would be saved, with the present camera and layers."""
-        scene = self.canvas.scenes[slot]
-        camera = scene.camera
-        details = {
-            "camera": None if camera.fitted else list(camera.box),
-            "orbit": list(camera.orbit or scene.view.orbit),
-        }
-        return replace(self.snapshot.runs[slot].scenario, view=scene.view.model_copy(update=details))
-
-    def edit(self, action: Action, gesture: object = None, then: Callable[[Any], None] | None = None) -> None:
-        self.banner.hide()
-        self.simulation.edit(self.canvas.slot, self.canvas.scene.model, action, gesture, then)
-
-    def on_timeline(self, method: str, **arguments: Any) -> None:
-        slot = self.canvas.slot
-
-        def work(session: Session) -> None:
-            if slot < len(session.timelines):
-                getattr(session.timelines[slot], method)(**arguments)
-                session.align(slot)
-
-        self.simulation.send(work)
-
-    def delete_selected(self) -> None:
-        if item := self.canvas.selected:
-            self.canvas.tool.cancel()
-            self.edit(Remove(item.id))
-
-    def ask_for_ramp(self) -> None:
-        run = self.snapshot.runs[self.canvas.slot]
-        if not rampable(run):
-            raise InputError("this model has no parameter that can change gradually")
-        if accepted(dialog := RampDialog(self, run, self.snapshot.pace)):
-            self.edit(dialog.answer)
-
-    def change_view(self, changes: dict[str, Any]) -> None:
-        """Layers apply to every run of the active run's model; the theme and plots to all."""
-        for slot, scene in enumerate(self.canvas.scenes):
-            own = dict(changes)
-            if "plots" in changes:
-                own["plots"] = [name for name in changes["plots"] if name in scene.model.quantities("metric")]
-            if scene.model is self.canvas.scene.model or changes.keys() <= {"theme", "plots"}:
-                scene.view = scene.view.model_copy(update=own)
-                self.simulation.set_view(slot, scene.view, self.snapshot.generation)
-        if self.canvas.scenes and changes.keys() & {"theme", "plots"}:
-            self.plots.show_runs(self.canvas.scenes)
-        self.canvas.widget.update()
-
-    def switch_theme(self) -> None:
+    def _switch_theme(self) -> None:
         name = "light" if theme().name == "dark" else "dark"
         settings().setValue("theme", name)
         apply_theme(name)
         recolour_icons(self)
-        self.spectrum.restyle()
-        self.probe.restyle()
-        self.change_view({"theme": name})
+        self.right.restyle()
+        self.viewer.change_view({"theme": name})
 
     def reset_layout(self) -> None:
         areas = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
@@ -229,32 +198,6 @@ class Window(QMainWindow):
         if not self.isMaximized():
             self.resize(min(room.width(), 1500), min(room.height() - 30, 900))
         self.resizeDocks(self.docks, [280, 260], Qt.Orientation.Horizontal)
-
-    def open_gallery(self) -> None:
-        if accepted(gallery := Gallery(self)):
-            self.documents.open(gallery.chosen)
-
-    def compare_with_preset(self) -> None:
-        if accepted(gallery := Gallery(self, "Compare")):
-            self.documents.compare_with(load_scenario(gallery.chosen), gallery.chosen)
-
-    def compare_with_file(self) -> None:
-        if path := file_to_open(self, "Compare with", "Scenario (*.toml)"):
-            self.documents.compare_with(load_scenario(path), str(path))
-
-    def open_sweep(self) -> None:
-        from .sweep.dialog import SweepDialog
-
-        self.sweeps = self.sweeps or SweepDialog(self)
-        self.sweeps.bring_up()
-
-    def show_model_page(self) -> None:
-        scenario = self.scenario(self.canvas.slot)
-        self.show_page(scenario.model.title or scenario.model.name, model_page(scenario))
-
-    def observe_all_metrics(self, shown: bool) -> None:
-        for slot in range(2):
-            self.simulation.observe(slot, all_metrics=shown)
 
     def event(self, event: QEvent, /) -> bool:
         """Space plays and pauses, except on a check box or button, which the keyboard must reach too."""
@@ -280,17 +223,19 @@ class Window(QMainWindow):
             return
         allowed = [self._quitting]
         if not self._quitting:
-            self.attempt(lambda: allowed.append(self.tasks.may_stop() and self.documents.may_discard()))
+            self.messages.attempt(
+                lambda: allowed.append(self.tasks.may_stop() and self.documents.may_discard())
+            )
         if not allowed[-1]:
             event.ignore()
             return
         self.closed = True
         settings().setValue("geometry", self.saveGeometry())
         settings().setValue("layout", self.saveState())
-        self._ticker.stop()
-        self.documents.close(keep_autosave=self._quitting)
-        self.exports.close()
+        self.status.ticker.stop()
+        self.autosave.close(keep=self._quitting)
+        self.recording.close()
         self.hide()  # a kernel that is being compiled cannot be interrupted, so the wait may be long
         self.tasks.stop_all()
-        self.simulation.stop()
+        self.engine.stop()
         self.canvas.close()

@@ -32,11 +32,11 @@ if sys.platform == "linux":
     # The graphics driver is the system's, and must get the system's versions of these.
     system = ("libstdc++", "libgcc_s", "libGL.", "libEGL.", "libGLX.", "libGLdispatch", "libOpenGL", "libX11", "libxcb.so", "libdrm", "libgbm")
     analysis.binaries = [item for item in analysis.binaries if not item[0].startswith(system)]
-icon = None if sys.platform == "linux" else str(here.parent / "gui" / "swarmscope.png")
+icon = None if sys.platform == "linux" else str(here.parent / "gui" / "widgets" / "swarmscope.png")
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="swarmscope", icon=icon)
 folder = COLLECT(program, analysis.binaries, analysis.datas, name="swarmscope")
 
-extras = [here.parent / "LICENSE", here.parent / "THIRD-PARTY.md", here.parent / "gui" / "swarmscope.png"]
+extras = [here.parent / "LICENSE", here.parent / "THIRD-PARTY.md", here.parent / "gui" / "widgets" / "swarmscope.png"]
 if sys.platform == "linux":
     extras += [here / "swarmscope.desktop", here / "add-to-menu"]
 for path in extras:

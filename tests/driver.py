@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
+from swarmscope.gui.engine.commands import Seek
 from swarmscope.lab.scenario.file import load_scenario
 from swarmscope.lab.scenario.presets import FIRST
 
@@ -19,8 +20,8 @@ class Driver:
         from swarmscope.gui.window import Window
 
         self.window = Window()
-        self.canvas, self.problems = self.window.canvas, []
-        self.window.simulation.failed.connect(self.problems.append)
+        self.canvas, self.viewer, self.problems = self.window.canvas, self.window.viewer, []
+        self.window.engine.failed.connect(self.problems.append)
         self.window.resize(1200, 720)
         self.window.show()
         self.window.activateWindow()
@@ -28,21 +29,21 @@ class Driver:
 
     def open(self, scenario, name=""):
         self.window.documents.adopt(scenario, name)
-        self.window.simulation.seek(0.0)
+        self.window.engine.send(Seek(0.0))
         self.settle()
         self.window.banner.hide()
 
     def close(self):
         self.window.quit_now()
-        assert not self.window.simulation.isRunning() and self.window.exports.recorder is None
-        for path in self.window.documents.folder.glob("autosave-*"):
+        assert not self.window.engine.isRunning() and self.window.recording.recorder is None
+        for path in self.window.autosave.folder.glob("autosave-*"):
             path.unlink()
         self.window.deleteLater()
         self.pump()
 
     @property
     def frame(self):
-        return self.canvas.frame
+        return self.viewer.frame
 
     @property
     def message(self):
@@ -64,15 +65,15 @@ class Driver:
         window = self.window
 
         def caught_up():
-            done = self.canvas.scenes and window.snapshot.commands_done == window.simulation.commands_sent
-            return done and not window.snapshot.seeking
+            done = self.viewer.scenes and window.viewer.snapshot.commands_done == window.engine.commands_sent
+            return done and not window.viewer.snapshot.seeking
 
         self.wait(caught_up)
         self.canvas.widget.repaint()
         self.pump()
 
     def run_to(self, time):
-        self.window.simulation.seek(time)
+        self.window.engine.send(Seek(time))
         self.settle()
 
     def do(self, action):
@@ -84,7 +85,7 @@ class Driver:
         QTest.mouseClick(toolbar.widgetForAction(toolbar.tools[label]), LEFT)
 
     def pixel(self, point):
-        return QPoint(*self.canvas.scene.camera.project(np.array(point, float)).round().astype(int).tolist())
+        return QPoint(*self.viewer.scene.camera.project(np.array(point, float)).round().astype(int).tolist())
 
     def click(self, *point):
         QTest.mouseClick(self.canvas.widget, LEFT, pos=self.pixel(point))

@@ -1,10 +1,11 @@
-"""A page about the running model, made from its declaration."""
+"""The Help menu's pages. The one about the running model is made from its declaration."""
 
 import inspect
 import sys
 from html import escape
 from importlib.metadata import version
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from ...lab.scenario.presets import FIDELITY
@@ -75,6 +76,7 @@ class Page(QDialog):
     def __init__(self, parent: QWidget, title: str, markup: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(*((920, 640) if len(markup) > 2000 else (620, 400)))
         self.text = QTextBrowser()
         self.text.document().setDocumentMargin(14)

@@ -15,7 +15,7 @@ from ...lab.plans.plan import Plan, assemble, extent, likely_unit, plan_scenario
 from ...lab.scenario.scenario import Scenario
 from ...models.core.errors import InputError
 from ...models.core.parameters import Parameter
-from ..panels.task_bar import TaskBar
+from ..engine.tasks import StartTask
 from ..widgets.basics import Choice, Scroller, column, holding, plain_label, row, sentence
 from ..widgets.style import theme
 from .form import FormDialog
@@ -66,9 +66,9 @@ class Preview(QWidget):
 class PlanDialog(FormDialog):
     """Its answer is the scenario."""
 
-    def __init__(self, parent: QWidget, tasks: TaskBar, path: Path, source: "Drawing | Sheet") -> None:
+    def __init__(self, parent: QWidget, start: StartTask, path: Path, source: "Drawing | Sheet") -> None:
         super().__init__(parent, f"Import {path.name}", "Import", self._scenario)
-        self._tasks, self._path, self._source, self._asked = tasks, path, source, 0
+        self._start, self._path, self._source, self._asked = start, path, source, 0
         self.preview, self.summary, self.notes = (
             Preview(),
             plain_label(wrap=True),
@@ -133,9 +133,7 @@ class PlanDialog(FormDialog):
             except InputError as error:
                 return None, "", sentence(str(error))
 
-        self._tasks.start(
-            "Preparing the plan", work, lambda result: asked == self._asked and self._show(*result)
-        )
+        self._start("Preparing the plan", work, lambda result: asked == self._asked and self._show(*result))
 
     def _show(self, plan: Plan | None, unit: str, doubt: str) -> None:
         self.preview.plan, self._plan = plan, plan if unit else None

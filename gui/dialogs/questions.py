@@ -1,4 +1,4 @@
-"""Asking for files, and for a few values."""
+"""Asking for a file, or for a yes or no."""
 
 from pathlib import Path
 

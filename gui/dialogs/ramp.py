@@ -5,11 +5,14 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from ...lab.scenario.events import Ramp
+from ...models.core.errors import InputError
 from ...models.core.parameters import Parameter, find
 from ..engine.snapshots import RunState
+from ..viewer import Viewer
 from ..widgets.basics import Choice, plain_label
 from ..widgets.editors import shown
 from .form import FormDialog, NumberEntry
+from .questions import accepted
 
 
 def rampable(run: RunState) -> list[Parameter]:
@@ -51,3 +54,10 @@ class RampDialog(FormDialog):
         return Ramp(
             self.choice.currentData(), self.target.value(), round(self.duration.value() / self._run.dt)
         )
+
+
+def ask_for_ramp(parent: QWidget, viewer: Viewer) -> None:
+    if not rampable(viewer.run):
+        raise InputError("this model has no parameter that can change gradually")
+    if accepted(dialog := RampDialog(parent, viewer.run, viewer.snapshot.pace)):
+        viewer.edit(dialog.answer)

@@ -5,43 +5,50 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from time import perf_counter
-from typing import Any
+from typing import Any, assert_never
 
 from PySide6.QtCore import QThread, Signal
 
 from ...lab.plugins import blame, explain
 from ...lab.running.session import Session
 from ...lab.scenario.events import Action
-from ...lab.scenario.scenario import Scenario
-from ...lab.scenario.schema import View
 from ...models.core.errors import InputError, RunError
 from ...models.numerics.compiling import compiling
+from .commands import (
+    Command,
+    CompareWith,
+    Edit,
+    Fork,
+    Inspect,
+    KeepOnly,
+    Load,
+    MeasureAll,
+    MovieClock,
+    Play,
+    Redo,
+    Restart,
+    Seek,
+    SetMovie,
+    SetSpeed,
+    SetView,
+    Step,
+    Undo,
+    UseParameterSet,
+    outdates,
+)
 from .snapshots import Observer, Snapshot, exit_tool_needed
 
 _FRAME_SECONDS = 1 / 60
 _FASTEST_RECORDING = 16.0
 
 
-@dataclass(frozen=True)
-class _Command:
-    work: Callable[[], Any]
-    then: Callable[[Any], None] | None
-    key: object
+Answer = Callable[[Any], object]
 
 
-@dataclass
-class MovieClock:
-    """The run waits for a free slot before it goes on to the next frame, so none is dropped."""
-
-    fps: float
-    slots: threading.Semaphore
-    last_sent: float = -math.inf
-
-
-class Simulation(QThread):
-    """The public methods are for the GUI thread. Each only queues a command."""
+class Engine(QThread):
+    """The public methods are for the GUI thread. None of them waits for a run, except `stop`."""
 
     published = Signal(object)
     failed = Signal(str)
@@ -53,7 +60,7 @@ class Simulation(QThread):
         self.setStackSize(16 * 2**20)  # numba's compiler recurses deeply
         self.commands_sent = 0
         self.busy_since: float | None = None
-        self._commands: deque[_Command] = deque()
+        self._commands: deque[tuple[Command, Answer | None]] = deque()
         self._wake = threading.Condition()
         self._alive, self._window_ready = True, True
         self._answered.connect(self._answer)
@@ -72,91 +79,15 @@ class Simulation(QThread):
     def compiling(self) -> bool:
         return compiling.depth > 0
 
-    def send(
-        self, work: Callable[[Session], Any], then: Callable[[Any], None] | None = None, key: object = None
-    ) -> None:
-        """Do `work` in the thread, and `then` back here. It replaces a last command with the same `key`."""
-        self._queue(lambda: self._session and work(self._session), then, key)
-
-    def load(self, scenarios: list[Scenario], then: Callable[[Any], None] | None = None) -> None:
-        def work() -> None:
-            session = Session(scenarios[0])
-            for other in scenarios[1:]:
-                session.compare_with(other)
-            self._session = session
-            self._renew()
-            self._playing = not exit_tool_needed(scenarios[0].model, session.timelines[0].run.frame())
-
-        self._queue(work, then, "load")
-
-    def rearrange(self, work: Callable[[Session], None], then: Callable[[Any], None] | None = None) -> None:
-        """For work that adds or removes a run."""
-        self.send(lambda session: (work(session), self._renew()), then)
-
-    def edit(
-        self, slot: int, model: type, action: Action, gesture: object, then: Callable[[Any], None] | None
-    ) -> None:
-        """`model` is the one on screen. While another is loading, an edit that was meant for it is dropped."""
-
-        def work(session: Session) -> Action | None:
-            if slot >= len(session.timelines) or session.timelines[slot].run.scenario.model is not model:
-                return None
-            if self._seeking is not None:
-                session.advance_to(self._seeking)
-                self._seeking = None
-            return session.edit(slot, action, gesture)
-
-        self.send(work, then, gesture)
-
-    def play(self, playing: bool) -> None:
-        def work(session: Session) -> None:
-            if playing and session.finished():
-                session.restart()
-            self._playing = playing
-
-        self.send(work)
-
-    def restart(self, seed: int | None = None) -> None:
-        def work(session: Session) -> None:
-            self._playing |= bool(session.finished())
-            session.restart(seed)
-            self._seeking = None
-
-        self.send(work)
-
-    def step(self) -> None:
-        def work(session: Session) -> None:
-            self._playing = False
-            if reason := session.finished():
-                self.said.emit(reason)
+    def send(self, command: Command, then: Answer | None = None) -> None:
+        """Queue a command. If it succeeds, `then` gets its result, back in the GUI thread."""
+        with self._wake:
+            if self._commands and outdates(command, self._commands[-1][0]):
+                self._commands.pop()
             else:
-                session.advance_to(session.next_time())
-
-        self.send(work)
-
-    def seek(self, time: float) -> None:
-        def work(session: Session) -> None:
-            self._playing, self._seeking = False, time
-            session.leap_towards(time)
-
-        self.send(work, key="seek")
-
-    def set_speed(self, speed: float) -> None:
-        self._queue(lambda: setattr(self, "_speed", speed))
-
-    def set_movie(self, movie: MovieClock | None, then: Callable[[Any], None] | None = None) -> None:
-        self._queue(lambda: setattr(self, "_movie", movie), then)
-
-    def set_view(self, slot: int, view: View, generation: int) -> None:
-        def work(session: Session) -> None:
-            if generation == self._generation:
-                run = session.timelines[slot].run
-                run.scenario = replace(run.scenario, view=view)
-
-        self.send(work)
-
-    def observe(self, slot: int, **details: Any) -> None:
-        self._queue(lambda: vars(self._observers[slot]).update(details))
+                self.commands_sent += 1
+            self._commands.append((command, then))
+            self._wake.notify()
 
     def ready_for_more(self) -> None:
         with self._wake:
@@ -169,18 +100,7 @@ class Simulation(QThread):
             self._wake.notify()
         self.wait()
 
-    def _queue(
-        self, work: Callable[[], Any], then: Callable[[Any], None] | None = None, key: object = None
-    ) -> None:
-        with self._wake:
-            if key is not None and self._commands and self._commands[-1].key == key:
-                self._commands.pop()
-            else:
-                self.commands_sent += 1
-            self._commands.append(_Command(work, then, key))
-            self._wake.notify()
-
-    def _answer(self, then: Callable[[Any], None], result: Any) -> None:
+    def _answer(self, then: Answer, result: Any) -> None:
         if self._alive:
             then(result)
 
@@ -215,12 +135,12 @@ class Simulation(QThread):
     def _obey(self) -> None:
         for _ in range(len(self._commands)):
             with self._wake:
-                command = self._commands.popleft()
+                command, then = self._commands.popleft()
             before = self._session and self._session.time, self._playing
             try:
-                result = command.work()
-                if command.then:
-                    self._answered.emit(command.then, result)
+                result = self._carry_out(command)
+                if then:
+                    self._answered.emit(then, result)
             except Exception as error:
                 self._report(error)
             self._commands_done += 1
@@ -229,11 +149,89 @@ class Simulation(QThread):
             if self._session and before != (self._session.time, self._playing):
                 self._set_clock(self._session)
 
-    def _renew(self) -> None:
-        assert self._session
+    def _carry_out(self, command: Command) -> Action | None:
+        session = self._session
+        match command:
+            case Load(scenarios):
+                session = Session(scenarios[0])
+                for other in scenarios[1:]:
+                    session.compare_with(other)
+                self._take_up(session)
+                self._playing = not exit_tool_needed(scenarios[0].model, session.timelines[0].run.frame())
+            case SetSpeed(speed):
+                self._speed = speed
+            case SetMovie(clock):
+                self._movie = clock
+            case Inspect(slot, agent, point):
+                self._observers[slot].agent, self._observers[slot].point = agent, point
+            case MeasureAll(wanted):
+                for observer in self._observers:
+                    observer.all_metrics = wanted
+            case _ if session is None:
+                pass
+            case Fork():
+                session.fork()
+                self._take_up(session)
+            case CompareWith(scenario):
+                session.compare_with(scenario)
+                self._take_up(session)
+            case KeepOnly(slot):
+                session.keep_only(min(slot, len(session.timelines) - 1))
+                self._take_up(session)
+            case Edit() | Undo() | Redo() | UseParameterSet() | SetView():
+                return self._change(session, command) if command.slot < len(session.timelines) else None
+            case Play(playing):
+                if playing and session.finished():
+                    session.restart()
+                self._playing = playing
+            case Step():
+                self._playing = False
+                if reason := session.finished():
+                    self.said.emit(reason)
+                else:
+                    session.advance_to(session.next_time())
+            case Seek(time):
+                self._playing, self._seeking = False, time
+                session.leap_towards(time)
+            case Restart(seed):
+                self._playing |= bool(session.finished())
+                session.restart(seed)
+                self._seeking = None
+            case _:
+                assert_never(command)
+        return None
+
+    def _change(
+        self, session: Session, command: Edit | Undo | Redo | UseParameterSet | SetView
+    ) -> Action | None:
+        timeline = session.timelines[command.slot]
+        match command:
+            case Edit(slot, model, action, gesture):
+                if timeline.run.scenario.model is not model:
+                    return None
+                if self._seeking is not None:
+                    session.advance_to(self._seeking)
+                    self._seeking = None
+                return session.edit(slot, action, gesture)
+            case SetView(_, view, generation):
+                if generation == self._generation:
+                    timeline.run.scenario = replace(timeline.run.scenario, view=view)
+                return None
+            case Undo():
+                timeline.undo()
+            case Redo():
+                timeline.redo()
+            case UseParameterSet(_, name):
+                timeline.restart(parameter_set=name)
+        session.align(command.slot)
+        return None
+
+    def _take_up(self, session: Session) -> None:
+        """Other runs have taken the place of those on screen."""
+        self._session = session
         self._generation += 1
         self._observers, self._seeking, self._stall_told = [Observer(), Observer()], None, False
-        self._set_clock(self._session)
+        self._set_clock(session)
 
     def _set_clock(self, session: Session) -> None:
         self._clock, self._ticked = session.time, perf_counter()

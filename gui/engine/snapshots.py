@@ -1,4 +1,4 @@
-"""What the simulation thread hands to the window: copies only, never model state."""
+"""What the engine hands to the window: copies only, never model state."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -54,6 +54,9 @@ class Task(QThread):
             self.error = plugins.explain(error)
 
 
+StartTask = Callable[[str, Callable[[Report], Any], Callable[[Any], object]], Task]  # label, work, then
+
+
 def run_command(arguments: list[str], report: Report) -> None:
     """Run a subcommand in a process of its own, which can have its own OpenGL context."""
     program = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "swarmscope"]

@@ -1,10 +1,11 @@
 """Floor plans and tracks, from the menu or dropped on the window."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QWidget
 
 from ...lab.plans import plan as plans
 from ...lab.scenario.scenario import Scenario
@@ -13,9 +14,9 @@ from ...lab.tracks.data import Samples
 from ...models.core.errors import InputError, at
 from ..dialogs.questions import accepted, file_to_open
 from ..dialogs.tracks import TrackDialog
-
-if TYPE_CHECKING:
-    from ..window import Window
+from ..engine.tasks import StartTask
+from ..widgets.messages import Messages
+from .documents import Documents
 
 
 def _filter(name: str, suffixes: tuple[str, ...]) -> str:
@@ -23,11 +24,13 @@ def _filter(name: str, suffixes: tuple[str, ...]) -> str:
 
 
 class Imports(QObject):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self._window = window
-        window.setAcceptDrops(True)
-        window.installEventFilter(self)
+    """Takes the files that are dropped on `parent`."""
+
+    def __init__(self, parent: QWidget, documents: Documents, start: StartTask, messages: Messages) -> None:
+        super().__init__(parent)
+        self._parent, self._documents, self._start, self._attempt = parent, documents, start, messages.attempt
+        parent.setAcceptDrops(True)
+        parent.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent, /) -> bool:
         if not (
@@ -37,7 +40,7 @@ class Imports(QObject):
         event.acceptProposedAction()
         if event.type() == QEvent.Type.Drop:  # later, so that the program it came from is not kept waiting
             path = Path(urls[0].toLocalFile())
-            QTimer.singleShot(0, self, lambda: self._window.attempt(lambda: self.open(path)))
+            QTimer.singleShot(0, self, lambda: self._attempt(lambda: self.open(path)))
         return True
 
     def open(self, path: Path) -> None:
@@ -45,7 +48,7 @@ class Imports(QObject):
         if suffix == ".py":
             raise InputError(f"{path.name} is code; to run it, use File > Load your own model")
         if suffix == ".toml":
-            self._window.documents.open(str(path))
+            self._documents.open(str(path))
         elif suffix in reading.SUFFIXES:
             self.open_tracks(path)
         else:
@@ -54,9 +57,9 @@ class Imports(QObject):
     def open_plan(self, path: Path | None = None) -> None:
         from ..dialogs.plan import PlanDialog
 
-        window = self._window
         if not (
-            path := path or file_to_open(window, "Import a floor plan", _filter("Plans", plans.SUFFIXES))
+            path := path
+            or file_to_open(self._parent, "Import a floor plan", _filter("Plans", plans.SUFFIXES))
         ):
             return
 
@@ -68,32 +71,33 @@ class Imports(QObject):
 
         def show(source: Any) -> None:
             if (
-                accepted(dialog := PlanDialog(window, window.tasks, path, source))
-                and window.documents.may_discard()
+                accepted(dialog := PlanDialog(self._parent, self._start, path, source))
+                and self._documents.may_discard()
             ):
-                window.documents.adopt(dialog.answer)
+                self._documents.adopt(dialog.answer)
 
-        window.tasks.start("Reading the plan", read, lambda source: window.attempt(lambda: show(source)))
+        self._start("Reading the plan", read, lambda source: self._attempt(lambda: show(source)))
 
     def open_tracks(self, path: Path | None = None, beside: bool = False) -> None:
         from ...lab.output.track_analysis import replay_scenario
 
-        window = self._window
-        if not (path := path or file_to_open(window, "Open tracks", _filter("Tracks", reading.SUFFIXES))):
+        if not (
+            path := path or file_to_open(self._parent, "Open tracks", _filter("Tracks", reading.SUFFIXES))
+        ):
             return
 
         def complete(samples: Samples) -> None:
             unit, fps = "", 0.0
             if not ((samples.unit or samples.assumed_unit) and samples.is_timed):
-                if not accepted(dialog := TrackDialog(window, path, samples)):
+                if not accepted(dialog := TrackDialog(self._parent, path, samples)):
                     return
                 unit, fps = dialog.answer
-            window.tasks.start("Reading tracks", lambda _: replay_scenario(path, unit, fps)[0], show)
+            self._start("Reading tracks", lambda _: replay_scenario(path, unit, fps)[0], show)
 
         def show(scenario: Scenario) -> None:
-            documents = window.documents
-            window.attempt(
+            documents = self._documents
+            self._attempt(
                 lambda: documents.compare_with(scenario) if beside else documents.open_scenarios([scenario])
             )
 
-        window.tasks.start("Reading tracks", lambda _: reading.read_samples(path), complete)
+        self._start("Reading tracks", lambda _: reading.read_samples(path), complete)

@@ -1,1 +1,1 @@
-"""What stands round the canvas."""
+"""The parts of the main window: the canvas, and what stands round it."""

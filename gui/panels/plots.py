@@ -28,7 +28,6 @@ def reading(quantity: Quantity, value: float) -> str:
 
 class PlotsPanel(QWidget):
     chosen = Signal(object)  # names to plot
-    table_shown = Signal(bool)
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,7 +46,6 @@ class PlotsPanel(QWidget):
         self.tabs.addTab(holding(page), "Plots")
         self.tabs.addTab(self._table, "All values")
         self.tabs.setCornerWidget(button)
-        self.tabs.currentChanged.connect(lambda index: self.table_shown.emit(index == 1))
         self.setLayout(column(self.tabs))
         self.plots: dict[str, tuple[Any, list[Any]]] = {}
         self.cells: dict[str, QLabel] = {}

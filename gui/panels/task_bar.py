@@ -1,22 +1,20 @@
-"""Long jobs off the GUI thread, each with a progress bar and a cancel button in the status bar."""
+"""Starts long tasks, and shows a progress bar and a cancel button for each in the status line."""
 
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QWidget
 
 from ..dialogs.questions import ask
 from ..engine.tasks import Report, Task
 from ..widgets.basics import icon_button, plain_label
+from ..widgets.messages import Messages
 
 
 class TaskBar(QWidget):
-    failed = Signal(str)
-    said = Signal(str)
-
-    def __init__(self) -> None:
+    def __init__(self, messages: Messages) -> None:
         super().__init__()
+        self._messages = messages
         self._layout = QHBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self.running: dict[Task, tuple[str, QWidget, Callable[[Any], object]]] = {}
@@ -67,8 +65,8 @@ class TaskBar(QWidget):
         row.hide()
         row.deleteLater()
         if task.error:
-            self.failed.emit(task.error)
+            self._messages.complain(task.error)
         elif task.cancelled:
-            self.said.emit(f"{label}: cancelled.")
+            self._messages.say(f"{label}: cancelled.")
         else:
             then(task.result)

@@ -3,33 +3,42 @@
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QStandardPaths, QTimer
-from PySide6.QtWidgets import QCheckBox, QDialog, QPushButton
+from PySide6.QtWidgets import QCheckBox, QDialog, QPushButton, QWidget
 
 from ...lab.sweeps.study import STUDY_FILE, Point, Study, load_study
 from ...lab.sweeps.table import SweepTable
 from ...lab.sweeps.workers import can_go_on_in, open_folder, sweep
 from ...models.core.errors import InputError, RunError
 from ..dialogs.questions import file_to_save
-from ..engine.tasks import Task
+from ..engine.commands import Play
+from ..engine.tasks import StartTask, Task
+from ..files.documents import Documents
 from ..settings import settings
+from ..viewer import Viewer
 from ..widgets.basics import Choice, column, holding, icon_button, plain_label, row, sentence
 from ..widgets.graphs import PICTURE_FILTER
+from ..widgets.messages import Messages
 from .form import SweepForm
 from .plot import SweepPlot
 
-if TYPE_CHECKING:
-    from ..window import Window
-
 
 class SweepDialog(QDialog):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
+    def __init__(
+        self,
+        parent: QWidget | None,
+        viewer: Viewer,
+        documents: Documents,
+        start: StartTask,
+        messages: Messages,
+    ) -> None:
+        super().__init__(parent)
         self.setWindowTitle("Sweep")
         self.resize(1060, 600)
-        self._window, self._drawn = window, 0
+        self._viewer, self._documents, self._start_task, self._messages = viewer, documents, start, messages
+        self._drawn = 0
         self.table: SweepTable | None = None
         self.task: Task | None = None
         self._lay_out()
@@ -88,13 +97,10 @@ class SweepDialog(QDialog):
     # Setting up.
 
     def _choose_study(self, name: str) -> None:
-        window = self._window
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         root = Path(str(settings().value("sweeps", str(Path(documents) / "Swarmscope"))))
-        stem = (
-            name.removeprefix("study/") or f"{window.documents.stem}-sweep-{datetime.now():%Y-%m-%d-%H%M%S}"
-        )
-        study = load_study(name) if name else Study(window.scenario(window.canvas.slot), {}, seeds=5)
+        stem = name.removeprefix("study/") or f"{self._documents.stem}-sweep-{datetime.now():%Y-%m-%d-%H%M%S}"
+        study = load_study(name) if name else Study(self._viewer.scenario(), {}, seeds=5)
         self._attempt(lambda: self._show_study(study, root / stem))
 
     def _show_study(self, study: Study, folder: Path) -> None:
@@ -114,10 +120,9 @@ class SweepDialog(QDialog):
     def _start(self) -> None:
         if not self.form.folder.text().strip():
             raise InputError("choose a folder for the results")
-        study, folder, window = (
+        study, folder = (
             self.form.study(self.shown_metric.currentData()),
             Path(self.form.folder.text()).expanduser(),
-            self._window,
         )
         table, workers, scheduler = (
             self._table_for(study, folder),
@@ -125,11 +130,11 @@ class SweepDialog(QDialog):
             self.form.scheduler.text().strip() or None,
         )
         self._show_table(table)
-        window.simulation.play(False)  # the workers need the processor
-        self.task = window.tasks.start(
+        self._viewer.send(Play(False))  # the workers need the processor
+        self.task = self._start_task(
             "Sweeping",
             lambda report: sweep(table, report, workers, scheduler),
-            lambda _: window.exports.saved(Path(self.form.folder.text()).expanduser() / "results.csv"),
+            lambda _: self._messages.saved(Path(self.form.folder.text()).expanduser() / "results.csv"),
         )
         self.task.finished.connect(self._on_finished)
         self._set_running(True)
@@ -190,9 +195,9 @@ class SweepDialog(QDialog):
         about = scenario.about.model_copy(
             update={"title": study.label(point), "watch": "A run of the sweep."}
         )
-        self._window.documents.open_scenarios([replace(scenario, about=about)])
+        self._documents.open_scenarios([replace(scenario, about=about)])
         self.hide()
-        self._window.say("Lab > Sweep (Ctrl+L) brings the plot back.")
+        self._messages.say("Lab > Sweep (Ctrl+L) brings the plot back.")
 
     def _save_plot(self) -> None:
         if path := file_to_save(self, "Save the plot", "sweep", PICTURE_FILTER):

@@ -13,7 +13,8 @@ from ...models.numerics.shapes import lengths
 from ...render.visuals.geometry import mesh, rim_pixels
 from ...render.visuals.painter import Painter
 from ...render.visuals.theme import rgba
-from ..canvas import Canvas
+from ..viewer import Viewer
+from ..widgets.messages import Messages
 from .mouse import MouseTool, Pointer
 from .snapping import SNAP_PIXELS, nearest_wall, snapped
 
@@ -28,8 +29,8 @@ def tidy(shape: BaseGeometry, scale: float) -> BaseGeometry:
     return shapely.transform(shape, lambda points: points.round(digits), include_z=shape.has_z)
 
 
-def draw_preview(canvas: Canvas, painter: Painter, shape: BaseGeometry) -> None:
-    scene = canvas.scene
+def draw_preview(viewer: Viewer, painter: Painter, shape: BaseGeometry) -> None:
+    scene = viewer.scene
     painter.fill(scene.camera.project(mesh(shape)[0]), rgba(scene.theme.accent, 0.25))
     painter.lines(rim_pixels(shape, scene.camera), rgba(scene.theme.accent), 1.6)
 
@@ -37,8 +38,10 @@ def draw_preview(canvas: Canvas, painter: Painter, shape: BaseGeometry) -> None:
 class DragTool(MouseTool):
     """Makes a shape from the points between press and release."""
 
-    def __init__(self, canvas: Canvas, kind: ObjectKind | None, hint: str, aims: str = "") -> None:
-        super().__init__(canvas)
+    def __init__(
+        self, viewer: Viewer, messages: Messages, kind: ObjectKind | None, hint: str, aims: str = ""
+    ) -> None:
+        super().__init__(viewer, messages)
         self.kind, self.hint, self._aims = kind, hint, aims
         self.stroke: list[Pointer] = []
 
@@ -48,7 +51,7 @@ class DragTool(MouseTool):
 
     @property
     def scale(self) -> float:
-        return self.canvas.scene.camera.scale
+        return self.viewer.scene.camera.scale
 
     @property
     def dragged(self) -> bool:
@@ -76,25 +79,25 @@ class DragTool(MouseTool):
             self.commit()
 
     def commit(self) -> None:
-        shape, canvas = self.shape(), self.canvas
+        shape, viewer = self.shape(), self.viewer
         if shape is None:
-            canvas.said.emit(self.hint)
+            self.messages.say(self.hint)
         else:
             # Selecting it brings up its options, such as how much food a stroke holds.
             show = (
-                (lambda added: added and canvas.select(added.item.id))
+                (lambda added: added and viewer.select(added.item.id))
                 if self.kind and self.kind.options
                 else None
             )
-            canvas.edit(self.action(tidy(shape, self.scale)), then=show)
+            viewer.edit(self.action(tidy(shape, self.scale)), then=show)
         self.cancel()
 
     def cancel(self) -> None:
         self.stroke = []
 
     def draw(self, painter: Painter) -> None:
-        if self.stroke and self.canvas.frame.dimensions > 1 and (shape := self.shape()) is not None:
-            draw_preview(self.canvas, painter, shape)
+        if self.stroke and self.viewer.frame.dimensions > 1 and (shape := self.shape()) is not None:
+            draw_preview(self.viewer, painter, shape)
 
 
 class PointTool(DragTool):
@@ -119,7 +122,7 @@ class BoxTool(DragTool):
 
 class LineTool(DragTool):
     def shape(self) -> BaseGeometry | None:
-        frame, first, last = self.canvas.frame, self.stroke[0].point, self.stroke[-1].point.copy()
+        frame, first, last = self.viewer.frame, self.stroke[0].point, self.stroke[-1].point.copy()
         if not self.dragged:
             wall = nearest_wall(frame.world, first, SNAP_PIXELS / self.scale)
             if not (wall and self.kind and self.kind.look == "exit"):
@@ -137,7 +140,7 @@ class LineTool(DragTool):
 class BrushTool(DragTool):
     def shape(self) -> BaseGeometry:
         path = shapely.LineString([pointer.point[:2] for pointer in (self.stroke[0], *self.stroke)])
-        grid = self.canvas.frame.grid  # a stroke narrower than its cells would paint nothing
+        grid = self.viewer.frame.grid  # a stroke narrower than its cells would paint nothing
         return path.simplify(2 / self.scale).buffer(
             max(_PLAIN_RADIUS / self.scale, grid.spacing if grid else 0), quad_segs=4
         )
@@ -167,7 +170,7 @@ class PolygonTool(DragTool):
             self.stroke.pop()
             self.commit()
         elif self.stroke:
-            self.canvas.said.emit("A polygon needs at least three corners. Esc cancels it.")
+            self.messages.say("A polygon needs at least three corners. Esc cancels it.")
 
     def shape(self) -> BaseGeometry:
         corners: list[Array] = [pointer.point for pointer in self.stroke]
@@ -175,22 +178,22 @@ class PolygonTool(DragTool):
 
 
 class AgentTool(DiscTool):
-    def __init__(self, canvas: Canvas, hint: str) -> None:
-        super().__init__(canvas, None, hint)
+    def __init__(self, viewer: Viewer, messages: Messages, hint: str) -> None:
+        super().__init__(viewer, messages, None, hint)
 
     def shape(self) -> BaseGeometry:
-        frame, centre = self.canvas.frame, self.stroke[0].point
+        frame, centre = self.viewer.frame, self.stroke[0].point
         if frame.space_time:
             return shapely.Point(centre).buffer(
                 0.03 * (frame.space_time.right - frame.space_time.left), quad_segs=2
             )
         disc = super().shape()
-        if not self.dragged and len(frame.id) and self.canvas.scene.model.glyph == "disc":
+        if not self.dragged and len(frame.id) and self.viewer.scene.model.glyph == "disc":
             disc = shapely.Point(centre).buffer(3.5 * frame.agent_size, quad_segs=8)  # room for them all
         return shapely.force_3d(disc, centre[2]) if len(centre) == 3 else disc
 
     def action(self, shape: BaseGeometry) -> Action:
-        return Spawn(shape, max(_AGENTS_PER_CLICK, len(self.canvas.frame.id) // 50))
+        return Spawn(shape, max(_AGENTS_PER_CLICK, len(self.viewer.frame.id) // 50))
 
 
 _BY_GESTURE = {
@@ -203,5 +206,5 @@ _BY_GESTURE = {
 }
 
 
-def tool_for(canvas: Canvas, kind: ObjectKind, tool: Tool) -> MouseTool:
-    return _BY_GESTURE[tool.gesture](canvas, kind, tool.hint, tool.aims)
+def tool_for(viewer: Viewer, messages: Messages, kind: ObjectKind, tool: Tool) -> MouseTool:
+    return _BY_GESTURE[tool.gesture](viewer, messages, kind, tool.hint, tool.aims)

@@ -1,15 +1,13 @@
 """What every mouse tool is given, and what it must answer to."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
 from ...models.core.frame import Array
 from ...render.visuals.painter import Painter
-
-if TYPE_CHECKING:
-    from ..canvas import Canvas
+from ..viewer import Viewer
+from ..widgets.messages import Messages
 
 
 @dataclass(frozen=True)
@@ -25,8 +23,13 @@ class MouseTool:
     hint = ""
     cursor = Qt.CursorShape.CrossCursor
 
-    def __init__(self, canvas: "Canvas") -> None:
-        self.canvas = canvas
+    def __init__(self, viewer: Viewer, messages: Messages) -> None:
+        self.viewer, self.messages = viewer, messages
+
+    @property
+    def leaves_drag_to_camera(self) -> bool:
+        """Whether the press that it has just had met nothing to work on."""
+        return False
 
     @property
     def busy(self) -> bool:

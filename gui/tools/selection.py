@@ -14,7 +14,8 @@ from ...models.numerics.shapes import lengths
 from ...render.visuals.geometry import POINT_RADIUS, rim_pixels
 from ...render.visuals.painter import Painter, Rect
 from ...render.visuals.theme import rgba
-from ..canvas import Canvas
+from ..viewer import Viewer
+from ..widgets.messages import Messages
 from .drawing import CLICK_PIXELS, draw_preview, tidy
 from .mouse import MouseTool, Pointer
 from .snapping import snapped
@@ -23,10 +24,10 @@ _GRIP = 8  # pixels
 _FLAT = ("paint", "area", "gauge")  # these lie under the agents
 
 
-def object_at(canvas: Canvas, pointer: Pointer) -> WorldObject | None:
+def object_at(viewer: Viewer, pointer: Pointer) -> WorldObject | None:
     """The smallest object under the mouse."""
-    camera, here, hits = canvas.scene.camera, shapely.Point(pointer.point), []
-    for item in canvas.frame.world.objects:
+    camera, here, hits = viewer.scene.camera, shapely.Point(pointer.point), []
+    for item in viewer.frame.world.objects:
         if item.shape.geom_type == "Point":
             hit = (
                 lengths(camera.project(np.array(item.shape.coords[0])) - pointer.pixel)
@@ -52,8 +53,8 @@ class SelectTool(MouseTool):
     hint = "Click an agent or an object. Drag objects and their corners; hold a predator to steer it. Scroll to zoom."
     cursor = Qt.CursorShape.ArrowCursor
 
-    def __init__(self, canvas: Canvas) -> None:
-        super().__init__(canvas)
+    def __init__(self, viewer: Viewer, messages: Messages) -> None:
+        super().__init__(viewer, messages)
         self._item: WorldObject | None = None
         self._start: Pointer | None = None
         self._handle: int | None = None
@@ -64,17 +65,20 @@ class SelectTool(MouseTool):
     def busy(self) -> bool:
         return self._item is not None
 
+    @property
+    def leaves_drag_to_camera(self) -> bool:
+        return self._item is None
+
     def press(self, pointer: Pointer) -> None:
-        canvas, self._start = self.canvas, pointer
+        viewer, self._start = self.viewer, pointer
         self._handle = self._handle_at(pointer)
-        item = canvas.selected if self._handle is not None else object_at(canvas, pointer)
-        flat = item and self._handle is None and kind_named(canvas.scene.model, item.kind).look in _FLAT
+        item = viewer.selected if self._handle is not None else object_at(viewer, pointer)
+        flat = item and self._handle is None and kind_named(viewer.scene.model, item.kind).look in _FLAT
         if item is None or (flat and self._agent_at(pointer) is not None):
-            canvas.grab(pointer)
             return
         self._item = item
-        canvas.select(item.id)
-        if item.kind == "predator" and canvas.playing:
+        viewer.select(item.id)
+        if item.kind == "predator" and viewer.snapshot.playing:
             self._steering = object()
             self.move(pointer)
 
@@ -82,46 +86,46 @@ class SelectTool(MouseTool):
         if not (self._item and self._start):
             return
         if self._steering:
-            target = tidy(shapely.Point(pointer.point), self.canvas.scene.camera.scale)
-            self.canvas.edit(Steer(self._item.id, target.coords[0]), self._steering)
+            target = tidy(shapely.Point(pointer.point), self.viewer.scene.camera.scale)
+            self.viewer.edit(Steer(self._item.id, target.coords[0]), self._steering)
         elif self._preview or lengths(pointer.pixel - self._start.pixel) > CLICK_PIXELS:
             self._preview = self._reshaped(self._item, self._start, pointer)
 
     def release(self, pointer: Pointer) -> None:
-        canvas = self.canvas
+        viewer = self.viewer
         if self._item and self._preview:
-            canvas.edit(Change(self._item.id, tidy(self._preview, canvas.scene.camera.scale)))
+            viewer.edit(Change(self._item.id, tidy(self._preview, viewer.scene.camera.scale)))
         elif not self._item and self._start and lengths(pointer.pixel - self._start.pixel) <= CLICK_PIXELS:
-            canvas.select(
+            viewer.select(
                 agent=self._agent_at(pointer), point=(float(pointer.point[0]), float(pointer.point[1]))
             )
         self.cancel()
 
     def cancel(self) -> None:
         if self._item and self._steering:
-            self.canvas.edit(Steer(self._item.id))
+            self.viewer.edit(Steer(self._item.id))
         self._item = self._start = self._preview = self._steering = None
 
     def draw(self, painter: Painter) -> None:
-        scene, item = self.canvas.scene, self.canvas.selected
+        scene, item = self.viewer.scene, self.viewer.selected
         if self._preview:
-            draw_preview(self.canvas, painter, self._preview)
+            draw_preview(self.viewer, painter, self._preview)
         elif item:
             painter.lines(rim_pixels(item.shape, scene.camera), rgba(scene.theme.accent), 1.6)
             squares = [
                 Rect(x - 4, y - 4, 8, 8).triangles() for x, y in scene.camera.project(handles(item.shape))
             ]
             painter.fill(np.array(squares), rgba(scene.theme.accent))
-        elif (point := self.canvas.selected_point) and scene.model.probe is not Model.probe:
+        elif (point := self.viewer.selected_point) and scene.model.probe is not Model.probe:
             painter.crosses(scene.camera.project(np.array([point])), rgba(scene.theme.accent), 12)
 
     def _handle_at(self, pointer: Pointer) -> int | None:
-        item = self.canvas.selected
-        gaps = lengths(self.canvas.scene.camera.project(handles(item.shape)) - pointer.pixel) if item else []
+        item = self.viewer.selected
+        gaps = lengths(self.viewer.scene.camera.project(handles(item.shape)) - pointer.pixel) if item else []
         return int(np.argmin(gaps)) if len(gaps) and min(gaps) <= _GRIP else None
 
     def _agent_at(self, pointer: Pointer) -> int | None:
-        frame, camera = self.canvas.frame, self.canvas.scene.camera
+        frame, camera = self.viewer.frame, self.viewer.scene.camera
         if frame.dimensions == 1 or not len(frame.id):
             return None
         gaps = lengths(camera.project(frame.position) - pointer.pixel)
@@ -132,8 +136,8 @@ class SelectTool(MouseTool):
         )
 
     def _reshaped(self, item: WorldObject, start: Pointer, pointer: Pointer) -> BaseGeometry:
-        shape, scale = item.shape, self.canvas.scene.camera.scale
-        others = self.canvas.frame.world.without(item.id) if self.canvas.selected else self.canvas.frame.world
+        shape, scale = item.shape, self.viewer.scene.camera.scale
+        others = self.viewer.frame.world.without(item.id) if self.viewer.selected else self.viewer.frame.world
         if self._handle is None:
             shape = affinity.translate(shape, *(pointer.point - start.point))
             if item.kind == "exit" and shape.geom_type == "LineString":
@@ -157,5 +161,5 @@ class EraseTool(MouseTool):
     cursor = Qt.CursorShape.PointingHandCursor
 
     def press(self, pointer: Pointer) -> None:
-        if item := object_at(self.canvas, pointer):
-            self.canvas.edit(Remove(item.id))
+        if item := object_at(self.viewer, pointer):
+            self.viewer.edit(Remove(item.id))

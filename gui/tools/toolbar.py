@@ -9,9 +9,10 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSpinBox, QToolBar, QToolButton, QWidget
 
-from ...models.bases.model import Model
-from ..canvas import Canvas
+from ..engine.commands import Restart, SetSpeed
+from ..viewer import Viewer
 from ..widgets.basics import Choice, column, holding, icon_button, plain_label, row, set_icon, tip
+from ..widgets.messages import Messages
 from .drawing import AgentTool, tool_for
 from .mouse import MouseTool
 from .selection import EraseTool, SelectTool
@@ -20,21 +21,20 @@ SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, math.inf)
 
 
 class Toolbar(QToolBar):
-    speed_chosen = Signal(float)
-    seed_chosen = Signal(int)
-    hinted = Signal(str)
+    tool_chosen = Signal(object)
 
-    def __init__(self, canvas: Canvas) -> None:
+    def __init__(self, viewer: Viewer, messages: Messages) -> None:
         super().__init__("Tools")
         self.setObjectName("tools")
         self.setMovable(False)
         self.setIconSize(QSize(22, 22))
         self.toggleViewAction().setVisible(False)
-        self._canvas, self._group = canvas, QActionGroup(self)
+        self._viewer, self._messages, self._group = viewer, messages, QActionGroup(self)
         self._offered: object = None
         self.tools: dict[str, QAction] = {}
         self.speed = Choice(
-            (("Max" if s == math.inf else f"{s:g}×", s) for s in SPEEDS), self.speed_chosen.emit
+            (("Max" if s == math.inf else f"{s:g}×", s) for s in SPEEDS),
+            lambda speed: viewer.send(SetSpeed(speed)),
         )
         self.speed.choose(1.0)
         self.speed.setFixedWidth(66)
@@ -44,7 +44,9 @@ class Toolbar(QToolBar):
         self.seed.setKeyboardTracking(False)
         self.seed.setFixedWidth(70)
         self.seed.setToolTip(tip("The same seed gives the same run. Changing it restarts."))
-        self.seed.valueChanged.connect(self.seed_chosen)
+        self.seed.valueChanged.connect(lambda seed: viewer.send(Restart(seed)))
+        viewer.activated.connect(self._offer_tools)
+        viewer.caught_up.connect(self._show_seed)
 
     def assemble(self, transport: list[QAction], record: QAction, export: QMenu) -> None:
         self.addActions(transport)
@@ -87,22 +89,24 @@ class Toolbar(QToolBar):
             button.setToolButtonStyle(self.toolButtonStyle())
             button.setMinimumWidth(45 if roomy else 28)
 
-    def show_seed(self, seed: int) -> None:
+    def _show_seed(self) -> None:
+        seed = self._viewer.run.scenario.seed
         if seed != self.seed.value() and not self.seed.hasFocus():
             with QSignalBlocker(self.seed):
                 self.seed.setValue(min(seed, self.seed.maximum()))
 
-    def offer_tools(self, model: type[Model], dimensions: int) -> None:
+    def _offer_tools(self) -> None:
+        model, dimensions = self._viewer.scene.model, self._viewer.frame.dimensions
         if self._offered == (model, dimensions):
             return
-        self._offered, canvas = (model, dimensions), self._canvas
+        self._offered, needs = (model, dimensions), (self._viewer, self._messages)
         for action in self.tools.values():
             self.removeAction(action)
             self._group.removeAction(action)
             action.deleteLater()
         self.tools = {}
         if dimensions > 1:
-            self._add("Select", "cursor-default", SelectTool.hint, partial(SelectTool, canvas))
+            self._add("Select", "cursor-default", SelectTool.hint, partial(SelectTool, *needs))
         placing = [
             (kind, tool)
             for kind in model.objects
@@ -110,16 +114,16 @@ class Toolbar(QToolBar):
             if dimensions == 2 or tool.gesture == "point"
         ]
         for kind, tool in placing:
-            self._add(tool.label, tool.icon, tool.hint, partial(tool_for, canvas, kind, tool))
+            self._add(tool.label, tool.icon, tool.hint, partial(tool_for, *needs, kind, tool))
         if model.add_hint:
             self._add(
                 "Add",
                 "account-multiple-plus",
                 model.add_hint,
-                partial(AgentTool, canvas, model.add_hint),
+                partial(AgentTool, *needs, model.add_hint),
             )
         if placing:
-            self._add("Erase", "eraser", EraseTool.hint, partial(EraseTool, canvas))
+            self._add("Erase", "eraser", EraseTool.hint, partial(EraseTool, *needs))
         self._fit()
         self.choose_first()
 
@@ -127,7 +131,7 @@ class Toolbar(QToolBar):
         if self.tools:
             next(iter(self.tools.values())).trigger()
         else:
-            self._use(MouseTool(self._canvas))
+            self.tool_chosen.emit(MouseTool(self._viewer, self._messages))
 
     def _add(self, label: str, icon: str, hint: str, make: Callable[[], MouseTool]) -> None:
         action = self.tools[label] = QAction(label, self)
@@ -135,12 +139,7 @@ class Toolbar(QToolBar):
         key = str(len(self.tools) % 10) if len(self.tools) <= 10 else ""
         action.setShortcut(key)
         action.setToolTip(tip(f"{hint} Key: {key}" if key else hint))
-        action.triggered.connect(lambda: self._use(make()))
+        action.triggered.connect(lambda: self.tool_chosen.emit(make()))
         set_icon(action, icon)
         self._group.addAction(action)
         self.insertAction(self._after_tools, action)
-
-    def _use(self, tool: MouseTool) -> None:
-        self._canvas.use(tool)
-        self._canvas.widget.setFocus()
-        self.hinted.emit(tool.hint)

@@ -11,6 +11,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPixmap
 
+APP_ICON = Path(__file__).with_name("swarmscope.png")
 _SIDES = (16, 22, 32, 44, 66)  # menus and the toolbar, at scale 1 and 2
 _DISABLED = QColor(128, 136, 148, 110)
 

@@ -46,7 +46,7 @@ class Monkey:
         return QPoint(self.rng.randrange(1, widget.width()), self.rng.randrange(1, widget.height()))
 
     def switch_model(self):
-        self.ui.window.chooser.chosen.emit(self.rng.choice(self.presets))
+        self.ui.window.left.chooser.chosen.emit(self.rng.choice(self.presets))
 
     def menu(self):
         self.ui.window.menus.actions[self.rng.choice(MENU)].trigger()
@@ -72,7 +72,7 @@ class Monkey:
         )
 
     def change_a_parameter(self):
-        editor = self.rng.choice(list(self.ui.window.parameters.editors.values()))
+        editor = self.rng.choice(list(self.ui.window.left.parameters.editors.values()))
         if editor.slider:  # sizes stay small, so that the test stays quick
             editor.slider.setValue(
                 self.rng.randint(0, editor.slider.maximum() // (3 if isinstance(editor.value, int) else 1))
@@ -84,11 +84,11 @@ class Monkey:
 
     def change_the_view(self):
         window = self.ui.window
-        self.rng.choice(list(window.layers.checks.values())).click()
-        for choice in window.layers.choices.values():
+        self.rng.choice(list(window.left.layers.checks.values())).click()
+        for choice in window.left.layers.choices.values():
             QTest.keyClick(choice, self.rng.choice([Qt.Key.Key_Down, Qt.Key.Key_Up]))
-        self.rng.choice(window.plots.menu.actions()).trigger()
-        window.plots.tabs.setCurrentIndex(self.rng.random() < 0.2)
+        self.rng.choice(window.right.plots.menu.actions()).trigger()
+        window.right.plots.tabs.setCurrentIndex(self.rng.random() < 0.2)
         self.ui.scroll(self.spot(), self.rng.randint(-6, 6))
 
     def scrub(self):

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QMessageBox
 from support import command, environment, movie_frames, scenario, swarmscope, wait_for
 
 from swarmscope.gui.dialogs.help_pages import Page
+from swarmscope.gui.engine.commands import SetSpeed
 from swarmscope.lab.scenario import presets
 from swarmscope.lab.scenario.events import Set
 from swarmscope.lab.scenario.file import load_scenario
@@ -23,10 +24,10 @@ Button = QMessageBox.StandardButton
 
 
 def test_parameters_act_live_restart_or_are_refused(ui):
-    editors = ui.window.parameters.editors
+    editors = ui.window.left.parameters.editors
     ui.run_to(1.0)
     ui.type_into(editors["desired_speed"].entry, "2.5")
-    run = ui.window.snapshot.runs[0]
+    run = ui.viewer.snapshot.runs[0]
     assert (run.frame.step, run.values["desired_speed"], run.scenario.events[0].step) == (25, 2.5, 25)
     ui.type_into(editors["desired_speed"].entry, "99")
     assert (
@@ -35,7 +36,7 @@ def test_parameters_act_live_restart_or_are_refused(ui):
     )
     QTest.mouseClick(editors["desired_speed"].reset, LEFT)
     ui.type_into(editors["agents"].entry, "30")
-    assert (ui.frame.step, len(ui.frame.id), ui.window.snapshot.runs[0].values["desired_speed"]) == (
+    assert (ui.frame.step, len(ui.frame.id), ui.viewer.snapshot.runs[0].values["desired_speed"]) == (
         0,
         30,
         1.0,
@@ -51,18 +52,18 @@ def test_play_step_seed_and_the_end_of_a_run(ui):
     ui.window.toolbar.seed.setValue(2)
     ui.settle()
     assert ui.frame.step == 0 and not np.array_equal(ui.frame.position, first)
-    ui.window.simulation.set_speed(float("inf"))
+    ui.window.engine.send(SetSpeed(float("inf")))
     ui.do("play")
-    ui.wait(lambda: not ui.window.snapshot.playing)
+    ui.wait(lambda: not ui.viewer.snapshot.playing)
     assert len(ui.frame.id) == 0 and ui.screen().std() > 10 and not ui.problems
-    assert ui.window.plots.plots["inside"][1][0].yData[[0, -1]].tolist() == [100, 0]
+    assert ui.window.right.plots.plots["inside"][1][0].yData[[0, -1]].tolist() == [100, 0]
 
 
 def test_a_stall_pauses_and_says_why(ui):
     ui.open(scenario("crowd", agents=3, objects=[]))
-    ui.window.simulation.set_speed(float("inf"))
+    ui.window.engine.send(SetSpeed(float("inf")))
     ui.do("play")
-    ui.wait(lambda: not ui.window.snapshot.playing and ui.problems)
+    ui.wait(lambda: not ui.viewer.snapshot.playing and ui.problems)
     assert "no exit" in ui.message
 
 
@@ -93,7 +94,7 @@ def test_unsaved_work_is_asked_about_and_survives_a_crash(ui, tmp_path):
     ui.window.quit_now()
     later = Driver()
     later.answer(Button.Open)
-    later.window.documents.offer_recovery()
+    later.window.autosave.offer_recovery()
     later.settle()
     assert later.frame.world.of_kind("obstacle") and later.window.isWindowModified()
     later.close()
@@ -101,9 +102,9 @@ def test_unsaved_work_is_asked_about_and_survives_a_crash(ui, tmp_path):
 
 def test_recording_drops_no_frame_across_a_resize_and_equals_the_command(ui, cli, tmp_path):
     ui.do("record")
-    ui.wait(lambda: ui.window.exports.recorder.movie.frames >= 8)
+    ui.wait(lambda: ui.window.recording.recorder.movie.frames >= 8)
     ui.window.resize(1001, 601)
-    ui.wait(lambda: ui.window.exports.recorder.movie.frames >= 20)
+    ui.wait(lambda: ui.window.recording.recorder.movie.frames >= 20)
     ui.window.close()  # while it runs and records
     live = movie_frames(next(tmp_path.glob("*.mp4")))
     assert swarmscope("record", presets.FIRST, "--frames", 20, "--out", tmp_path / "b.mp4").returncode == 0
@@ -124,13 +125,13 @@ def test_pictures_plots_charts_and_films_are_exported(ui, tmp_path):
     ui.answer(tmp_path / "a.png", tmp_path / "b.svg", tmp_path / "c.csv", film, tmp_path / "d")
     ui.do("picture")
     ui.do("plots")
-    ui.window.spectrum.export_asked.emit()
+    ui.window.right.spectrum.export_asked.emit()
     ui.do("film")
     ui.finish_tasks()
     assert Image.open(tmp_path / "a.png").height == 1800 and "<polyline" in (tmp_path / "b.svg").read_text()
     assert len(list(csv.reader((tmp_path / "c.csv").read_text().splitlines()))) > 20
     assert len(movie_frames(tmp_path / "d.gif")) == pytest.approx(
-        40 / ui.window.snapshot.pace * 30 + 1, abs=1
+        40 / ui.viewer.snapshot.pace * 30 + 1, abs=1
     )
 
 
@@ -147,9 +148,9 @@ def test_the_timeline_rewinds_exactly_and_a_fork_takes_its_own_edits(ui):
     ui.tool("Pillar")
     ui.click(0, 1)
     ui.run_to(6.0)
-    first, second = ui.canvas.frames
+    first, second = ui.viewer.frames
     assert first.step == second.step and [len(frame.world.objects) for frame in (first, second)] == [2, 3]
-    assert all(len(curve.yData) > 100 for curve in ui.window.plots.plots["inside"][1][:2])
+    assert all(len(curve.yData) > 100 for curve in ui.window.right.plots.plots["inside"][1][:2])
 
 
 def test_a_sweep_is_plotted_and_a_click_opens_that_run(ui):
@@ -169,15 +170,15 @@ def test_a_sweep_is_plotted_and_a_click_opens_that_run(ui):
     QTest.mouseClick(dialog.plot.viewport(), LEFT, pos=dialog.plot.mapFromScene(place))
     ui.settle()
     ui.run_to(60.0)
-    assert ui.window.snapshot.runs[0].values["agents"] == 30
+    assert ui.viewer.snapshot.runs[0].values["agents"] == 30
     assert ui.frame.time in dialog.table.cells("evacuation_time")[1].figures
 
 
 def test_an_edit_made_while_another_model_loads_does_not_reach_it(ui):
     ui.window.documents.adopt(load_scenario("hunt/fear-wave"), "")
-    ui.window.edit(Set({"contagion": 0.125}))
+    ui.viewer.edit(Set({"contagion": 0.125}))
     ui.settle()
-    assert ui.canvas.scene.model.name == "hunt" and ui.window.snapshot.runs[0].values["contagion"] != 0.125
+    assert ui.viewer.scene.model.name == "hunt" and ui.viewer.snapshot.runs[0].values["contagion"] != 0.125
 
 
 def test_quitting_asks_before_it_stops_an_export(ui):
@@ -200,7 +201,7 @@ def test_the_gallery_searches_and_opens(ui):
 
     ui.answer(pick)
     ui.do("gallery")
-    assert ui.window.chooser.presets.currentData() == "capelin/double-ring"
+    assert ui.window.left.chooser.presets.currentData() == "capelin/double-ring"
 
 
 def test_every_model_draws_all_its_layers_in_both_themes(ui):
@@ -208,13 +209,13 @@ def test_every_model_draws_all_its_layers_in_both_themes(ui):
         for index, name in enumerate(families()):
             ui.open(load_scenario(name))
             ui.do("step")
-            for key, choice in ui.window.layers.choices.items():
+            for key, choice in ui.window.left.layers.choices.items():
                 for option in reversed(range(choice.count())):
-                    ui.window.change_view({key: choice.itemData(option)})
+                    ui.viewer.change_view({key: choice.itemData(option)})
                     ui.settle()
             ui.do("model_page")
             for page in ui.window.findChildren(Page):
-                assert ui.canvas.scene.model.source[:15] in page.text.toPlainText()
+                assert ui.viewer.scene.model.source[:15] in page.text.toPlainText()
                 page.close()
             assert len(np.unique(ui.screen().reshape(-1, 3) @ [65536, 256, 1])) > 50, name
             if index == 9:

@@ -34,7 +34,7 @@ def test_a_dropped_plan_is_previewed_asks_for_an_exit_and_empties(ui, tmp_path):
     ui.answer(choose_unit, lambda dialog: "8 × 6 m" in dialog.summary.text() and dialog.accept())
     drop(ui, tmp_path / "hall.wkt")
     ui.wait(lambda: ui.frame.box == (0, 0, 8, 6))
-    assert "no exit yet" in ui.message and not ui.window.snapshot.playing
+    assert "no exit yet" in ui.message and not ui.viewer.snapshot.playing
     ui.settle()
     ui.click(4, 5.97)
     ui.run_to(100.0)
@@ -93,7 +93,7 @@ def test_a_users_model_runs_in_the_window_and_its_error_does_not_end_it(ui, tmp_
     ui.do("plugin")
     ui.wait(lambda: len(ui.frame.id) == 9 and ui.frame.step > 2)
     assert "Predator" in ui.window.toolbar.tools
-    ui.type_into(ui.window.parameters.editors["drag"].entry, "0")
+    ui.type_into(ui.window.left.parameters.editors["drag"].entry, "0")
     ui.wait(lambda: "mine.py, line 8" in ui.message)
     step = ui.frame.step
     ui.do("undo")

@@ -13,7 +13,7 @@ prepare_process()
 app = application()
 ui = Driver()
 ui.open(scenario("crowd", agents=0))
-ui.window.change_view({"field": ""})
+ui.viewer.change_view({"field": ""})
 ratio, corner = ui.canvas.widget.devicePixelRatioF(), ui.canvas.widget.mapToGlobal(QPoint(0, 0))
 origin = np.round(ratio * np.array([corner.x(), corner.y()])).astype(int)
 
@@ -25,10 +25,10 @@ def pointer(x, y, *then):
     ui.settle()
 
 
-before = ui.canvas.scene.camera.scale
+before = ui.viewer.scene.camera.scale
 pointer(200, 250, "click", "4", "click", "4", "mousedown", "3")
 pointer(230, 270, "mouseup", "3")
-ui.wait(lambda: ui.canvas.scene.camera.scale > 1.3 * before)
+ui.wait(lambda: ui.viewer.scene.camera.scale > 1.3 * before)
 ui.tool("Pillar")
 pointer(331, 303, "click", "1")
 ui.wait(lambda: ui.frame.world.of_kind("obstacle"))

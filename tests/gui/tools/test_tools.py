@@ -21,7 +21,7 @@ def potential_at(frame, x, y):
 def test_a_box_changes_the_world_the_field_and_the_pixels(ui):
     before, colour = potential_at(ui.frame, 0, -1), ui.colour_at(0, 0.2)
     ui.tool("Box")
-    assert "solid box" in ui.window.hint.text()
+    assert "solid box" in ui.window.status.hint.text()
     ui.drag((-2, 0), (2, 0.5))
     assert ui.frame.world.get("obstacle-1").shape.bounds == pytest.approx((-2, 0, 2, 0.5), abs=0.02)
     assert ui.frame.step == 0 and potential_at(ui.frame, 0, -1) > before + 1
@@ -71,7 +71,7 @@ def test_select_drag_resize_and_delete(ui):
     ui.drag((0, -1), (1, 0))
     ui.tool("Select")
     ui.drag((0.5, -0.5), (-0.5, -1.5))
-    assert ui.window.inspector.isVisible()
+    assert ui.window.right.inspector.isVisible()
     ui.drag((0, -1), (1, -0.5))
     assert ui.frame.world.get("obstacle-1").shape.bounds == pytest.approx((-1, -2, 1, -0.5), abs=0.04)
     ui.do("delete")
@@ -88,7 +88,7 @@ def test_a_shape_is_previewed_and_escape_cancels_it(ui):
     assert ui.colour_at(2.85, -2.85) != plain
     ui.key(Qt.Key.Key_Escape)
     ui.release(2.95, -2.95)
-    assert ui.colour_at(2.85, -2.85) == plain and not ui.window.snapshot.runs[0].scenario.events
+    assert ui.colour_at(2.85, -2.85) == plain and not ui.viewer.snapshot.runs[0].scenario.events
 
 
 def test_a_refused_edit_says_why(ui):
@@ -109,17 +109,17 @@ def test_clicking_an_animal_shows_its_values_and_zones(ui):
     ui.open(load_scenario("capelin/migration"))
     ui.click(*ui.frame.position[3])
     assert ui.frame.inspection.id == ui.frame.id[3] and len(ui.frame.inspection.zones) == 3
-    assert float(ui.window.inspector.values["speed"].text()) == pytest.approx(
+    assert float(ui.window.right.inspector.values["speed"].text()) == pytest.approx(
         ui.frame.inspection.values["speed"], rel=1e-3
     )
 
 
 def test_painted_food_shows_in_the_field(ui):
     ui.open(scenario("locust", agents=50))
-    ui.window.change_view({"field": "food"})
+    ui.viewer.change_view({"field": "food"})
     ui.tool("Food")
     ui.drag((-2, 0), (2, 0))
-    assert np.nanmax(ui.frame.fields["food"]) > 0 and "amount" in ui.window.inspector.editors
+    assert np.nanmax(ui.frame.fields["food"]) > 0 and "amount" in ui.window.right.inspector.editors
 
 
 def test_a_click_on_a_line_adds_a_bump(ui):
@@ -128,13 +128,13 @@ def test_a_click_on_a_line_adds_a_bump(ui):
     QTest.mouseClick(ui.canvas.widget, Qt.MouseButton.LeftButton, pos=at)
     ui.settle()
     where = (ui.frame.space_time.rightward - before).argmax() / len(before) * ui.frame.space_time.right
-    assert where == pytest.approx(ui.canvas.scene.point_at(np.array([200, 300]))[0], abs=0.05)
-    assert ui.window.spectrum.isVisible() and ui.window.sketch.isVisible()
+    assert where == pytest.approx(ui.viewer.scene.point_at(np.array([200, 300]))[0], abs=0.05)
+    assert ui.window.right.spectrum.isVisible() and ui.window.right.sketch.isVisible()
 
 
 def test_in_3d_a_drag_orbits_and_a_click_places_a_predator(ui):
     ui.open(load_scenario("hunt/three-d"))
-    widget, camera, left = ui.canvas.widget, ui.canvas.scene.camera, Qt.MouseButton.LeftButton
+    widget, camera, left = ui.canvas.widget, ui.viewer.scene.camera, Qt.MouseButton.LeftButton
     orbit = camera.orbit
     QTest.mousePress(widget, left, pos=QPoint(30, 100))
     QTest.mouseMove(widget, QPoint(130, 140))
