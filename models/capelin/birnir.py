@@ -15,18 +15,35 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..bases.swarm import Swarm
 from ..core.errors import InputError
 from ..core.frame import Array
 from ..core.parameters import Parameter
 from ..core.quantities import metric
 from ..core.world import World
-from ..measures import averages
+from ..measures import averages, mills
 from ..numerics.shapes import lengths
-from .school import School, start_parameters
+from . import starts
 from .zones import ALIGN, zone_sums
 
 
-class Birnir(School):
+class Birnir(Swarm):
+    """Birnir's school, on the open plane. A step treats vectors as complex numbers.
+
+    Notes
+    -----
+    Lengths and times are in model units. `agents` holds, for n fish:
+
+    position, origin : (n, 2)
+        Where each fish is, and where it started.
+    heading : (n, 2)
+        Unit vectors. A fish at rest keeps its last one.
+    speed : (n,)
+        The length of the velocity V.
+    turn_rate : (n,)
+        The last step's turn to the left, in radians per unit of time.
+    """
+
     name = "birnir"
     title = "Birnir's equations"
     source = "Birnir's model as given by Barbaro, Taylor, Trethewey, Youseff and Birnir (2008)"
@@ -44,7 +61,7 @@ class Birnir(School):
         Parameter("locked", False, help="Hold the mean heading at zero, as it is for balanced headings."),
         Parameter("time_step", 0.05, 0.001, 0.1, symbol="dt", live=False,
                   help="The step. About 0.05/α is accurate."),
-        *start_parameters(12, 1_000_000, 20.0, 0.5),
+        *starts.parameters(12, 1_000_000, 20.0, 0.5),
     )  # fmt: skip
 
     @classmethod
@@ -52,17 +69,20 @@ class Birnir(School):
         if p.side_drive and not p.drive:
             raise InputError("side_drive needs a drive above 0, or the turning rate grows without limit")
 
-    def reach(self) -> float:
-        return max(0.1, self.p.start_size / 8)
+    # The start.
 
-    def agent_size(self) -> float:
-        return self.p.start_size / max(20, 2 * math.sqrt(self.p.agents))
-
-    def link_range(self) -> float:
-        return self.p.start_size / 2
+    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        return starts.positions(self.p, self.torus, count, rng)
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
-        return super().new_agents(position, rng) | {"turn_rate": np.zeros(len(position))}
+        return starts.traits(self.p, position, rng) | {"turn_rate": np.zeros(len(position))}
+
+    def start(self) -> None:
+        super().start()
+        if self.p.start != "square":
+            self.agents["heading"] = starts.balanced_headings(self.p, self.count)
+
+    # One step.
 
     def move(self) -> None:
         if not self.count:
@@ -97,11 +117,35 @@ class Birnir(School):
         x, y, others, speeds = sums[:, ALIGN : ALIGN + 4].T
         return (speeds + speed) * (x + 1j * y + heading) / (others + 1) ** 2
 
+    def velocities(self) -> Array:
+        return self.agents["speed"][:, None] * self.agents["heading"]
+
+    # Scales and drawing.
+
+    def cruise(self) -> float:
+        return self.p.start_speed or 1.0
+
+    def reach(self) -> float:
+        return max(0.1, self.p.start_size / 8)
+
+    def agent_size(self) -> float:
+        return self.p.start_size / max(20, 2 * math.sqrt(self.p.agents))
+
+    def link_range(self) -> float:
+        return self.p.start_size / 2
+
+    # Metrics.
+
     @metric("Turning radius", costly=True)
     def turning_radius(self) -> float:
         """Mean speed over mean rate of turning in the last step: the radius of the fishes' circles."""
         turning = averages.mean(np.abs(self.agents["turn_rate"]))
         return averages.mean(lengths(self.velocities())) / turning if turning > 1e-9 else math.nan
+
+    anticlockwise = mills.anticlockwise
+    ring_width = mills.ring_width
+    displacement = starts.displacement
+    tangential = mills.tangential
 
 
 def _polar(velocity: Array, last_heading: Array) -> tuple[Array, Array]:

@@ -25,9 +25,9 @@ from ..core.parameters import Parameter
 from ..core.quantities import agent_value, grid_field, metric
 from ..core.world import World
 from ..environment import paint
-from ..measures import averages
+from ..measures import averages, mills
 from ..numerics.shapes import lengths, rotated, unit
-from .school import School, start_parameters
+from . import starts
 from .sea import WATERS, Sea
 from .zones import ALIGN, ATTRACT, REPEL, zone_sums
 
@@ -75,12 +75,33 @@ _PARAMETERS = (
               help="Its rise per unit of x."),
     Parameter("current_x", 0.0, -100.0, 100.0, slider=(-1, 1), group=_SEA, help="An even current along x."),
     Parameter("current_y", 0.0, -100.0, 100.0, slider=(-1, 1), group=_SEA, help="An even current along y."),
-    *start_parameters(100, 1_000_000, 30.0, 0.0),
+    *starts.parameters(100, 1_000_000, 30.0, 0.0),
     box_size(),
 )  # fmt: skip
 
 
-class Capelin(School, PeriodicSwarm):
+class Capelin(PeriodicSwarm):
+    """Fish with three zones, in a sea with temperature and current, on the open plane or a torus.
+
+    Attributes
+    ----------
+    radii : tuple of 3 floats
+        The outer edges of the zones of repulsion, alignment and attraction.
+    sea : Sea
+        The water's temperature and current.
+
+    Notes
+    -----
+    Temperatures are in °C; lengths and times are in model units. `agents` holds, for n fish:
+
+    position, origin : (n, 2)
+        Where each fish is, and where it started.
+    heading : (n, 2)
+        The unit vectors e.
+    speed, stride : (n,)
+        The speed v through the water, and the share g of it that the last step used.
+    """
+
     name = "capelin"
     title = "Capelin schools"
     source = (
@@ -88,10 +109,10 @@ class Capelin(School, PeriodicSwarm):
         "Discrete and continuous models of the dynamics of pelagic fish: application to the capelin"
     )
     parameters = _PARAMETERS
-    objects: ClassVar = (*School.objects, *WATERS)
+    objects: ClassVar = (*PeriodicSwarm.objects, *WATERS)
     wave_modes = 24
     view: ClassVar = {
-        **School.view,
+        **PeriodicSwarm.view,
         "field": "temperature",
         "arrows": "current",
         "follow": True,
@@ -111,26 +132,20 @@ class Capelin(School, PeriodicSwarm):
         self.radii = (p.repulsion_range, middle, max(middle, p.attraction_range) if p.attraction else middle)
         self.sea = Sea(p, self.world, self.torus, self.reach() / 16)
 
-    def reach(self) -> float:
-        size = self.side or self.p.start_size
-        return max(0.1, min(self.radii[1] or math.inf, size / 4))
+    # The start.
 
-    def link_range(self) -> float:
-        return self.radii[1]
-
-    def agent_size(self) -> float:
-        return min(0.3 * self.reach(), 0.6 * (self.side or self.p.start_size) / math.sqrt(self.p.agents + 1))
-
-    def zones(self) -> tuple[Zone, ...]:
-        named = zip(("Repulsion", "Alignment", "Attraction"), (0, *self.radii), self.radii, strict=False)
-        return tuple(Zone(label, outer) for label, inner, outer in named if inner < outer < math.inf)
+    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        return starts.positions(self.p, self.torus, count, rng)
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
-        return super().new_agents(position, rng) | {"stride": np.ones(len(position))}
+        return starts.traits(self.p, position, rng) | {"stride": np.ones(len(position))}
 
-    def velocities(self) -> Array:
-        swimming = self.agents["stride"][:, None] * super().velocities()
-        return swimming + self.sea.current(self.position) if self.sea.flowing else swimming
+    def start(self) -> None:
+        super().start()
+        if self.p.start != "square":
+            self.agents["heading"] = starts.balanced_headings(self.p, self.count)
+
+    # One step.
 
     def move(self) -> None:
         p, fish = self.p, self.agents
@@ -148,8 +163,10 @@ class Capelin(School, PeriodicSwarm):
         fish["speed"] = np.clip(speed + p.speed_noise * self._jitter(1), p.min_speed, p.max_speed)
         fish["heading"] = rotated(heading, p.noise * self._jitter(0))
 
-    def _jitter(self, draw: int) -> Array:
-        return 2 * self.uniform(draw) - 1
+    def velocities(self) -> Array:
+        fish = self.agents
+        swimming = fish["stride"][:, None] * (fish["speed"][:, None] * fish["heading"])
+        return swimming + self.sea.current(self.position) if self.sea.flowing else swimming
 
     def _wish(self, sums: Array) -> Array:
         """The weighted mean d."""
@@ -176,6 +193,28 @@ class Capelin(School, PeriodicSwarm):
         temperature = self.water_temperature()
         return 1.0 * (temperature > self.p.warmest) - (temperature < self.p.coldest)
 
+    def _jitter(self, draw: int) -> Array:
+        return 2 * self.uniform(draw) - 1
+
+    # Scales and drawing.
+
+    def cruise(self) -> float:
+        return self.p.start_speed or 1.0
+
+    def reach(self) -> float:
+        size = self.side or self.p.start_size
+        return max(0.1, min(self.radii[1] or math.inf, size / 4))
+
+    def link_range(self) -> float:
+        return self.radii[1]
+
+    def agent_size(self) -> float:
+        return min(0.3 * self.reach(), 0.6 * (self.side or self.p.start_size) / math.sqrt(self.p.agents + 1))
+
+    def zones(self) -> tuple[Zone, ...]:
+        named = zip(("Repulsion", "Alignment", "Attraction"), (0, *self.radii), self.radii, strict=False)
+        return tuple(Zone(label, outer) for label, inner, outer in named if inner < outer < math.inf)
+
     def notice(self) -> str:
         if self.torus or self.radii[2] > self.radii[1] or self.p.noise < 0.2:
             return ""
@@ -201,6 +240,8 @@ class Capelin(School, PeriodicSwarm):
         if self.sea.painted:
             box = np.vstack([box, np.reshape(self.sea.grid.box, (2, 2))])
         return paint.grid_over((*box.min(axis=0), *box.max(axis=0)), self.reach() / 16, 320, snap=16)
+
+    # Fields, values and metrics.
 
     @grid_field("Temperature", "°C", limits=(-2.0, 12.0), colours="diverging")
     def temperature(self) -> Array:
@@ -232,3 +273,8 @@ class Capelin(School, PeriodicSwarm):
     def comfortable(self) -> float:
         """The share of fish in water that is neither too warm nor too cold."""
         return averages.mean(self._unease() == 0)
+
+    anticlockwise = mills.anticlockwise
+    ring_width = mills.ring_width
+    displacement = starts.displacement
+    tangential = mills.tangential

@@ -38,7 +38,26 @@ WATERS = (
 
 
 class Sea:
-    """The water as the parameters and the world describe it. Painted parts lie on `grid`."""
+    """The water as the parameters and the world describe it.
+
+    Parameters
+    ----------
+    p : namespace
+        The model's parameters, which give the background.
+    world : World
+        Its objects of the kinds in `WATERS` are painted over that.
+    torus : Box or None
+        The periodic box, if there is one.
+    spacing : float
+        The wished width of a cell of `grid`, in the model's unit of length.
+
+    Attributes
+    ----------
+    grid : Grid
+        Where the painted parts lie.
+    painted, uneven, flowing : bool
+        Whether anything is painted, the temperature varies, and any water moves.
+    """
 
     def __init__(self, p: Any, world: World, torus: Box | None, spacing: float) -> None:
         self._p = p
@@ -62,13 +81,16 @@ class Sea:
             self._flow[paint.covered(item.shape, grid, torus)] = flow.real, flow.imag
 
     def temperature(self, position: Array) -> Array:
+        """(n,) temperatures in °C at the places (n, 2)."""
         background = self._p.sea_temperature + self._p.temperature_slope * position[:, 0]
         return background + self._read(self._warmth, position)
 
     def gradient(self, position: Array) -> Array:
+        """(n, 2) gradients of the temperature, in °C per unit of length."""
         return self._read(self._slope, position) + (self._p.temperature_slope, 0.0)
 
     def current(self, position: Array) -> Array:
+        """(n, 2) velocities of the water, in length per time."""
         return self._read(self._flow, position) + (self._p.current_x, self._p.current_y)
 
     def _read(self, field: Array, position: Array) -> Array:

@@ -27,6 +27,18 @@ single = np.float32
 
 
 class Boids(PeriodicSwarm):
+    """Reynolds's boids, on a square torus.
+
+    Notes
+    -----
+    Time is counted in steps and lengths are in model units. `agents` holds, for n animals:
+
+    position : (n, 2)
+        From 0 to `box_size` on each axis.
+    heading : (n, 2)
+        Unit vectors. All birds have the same speed.
+    """
+
     name = "boids"
     title = "Boids"
     source = "After Reynolds (1987), Computer Graphics 21(4), 25"
@@ -50,6 +62,19 @@ class Boids(PeriodicSwarm):
                   help="The side of the square, whose opposite edges are joined."),
     )  # fmt: skip
 
+    # One step. The start is the base's: even over the torus, with random headings.
+
+    def move(self) -> None:
+        p, position, heading = self.p, self.position, self.agents["heading"]
+        cells, turned = sort_into_cells(position, p.sight, self.torus), np.empty_like(heading)
+        in_chunks(
+            _step, len(position), cells, self.walls, heading, p.sight, p.personal_space,
+            p.cohesion, p.separation, p.alignment, p.speed, position, turned, grain=4000,
+        )  # fmt: skip
+        self.agents["heading"] = turned
+
+    # Scales and drawing.
+
     def reach(self) -> float:
         return self.p.sight / 2
 
@@ -61,15 +86,6 @@ class Boids(PeriodicSwarm):
 
     def zones(self) -> tuple[Zone, ...]:
         return Zone("Separation", min(self.p.personal_space, self.p.sight)), Zone("Sight", self.p.sight)
-
-    def move(self) -> None:
-        p, position, heading = self.p, self.position, self.agents["heading"]
-        cells, turned = sort_into_cells(position, p.sight, self.torus), np.empty_like(heading)
-        in_chunks(
-            _step, len(position), cells, self.walls, heading, p.sight, p.personal_space,
-            p.cohesion, p.separation, p.alignment, p.speed, position, turned, grain=4000,
-        )  # fmt: skip
-        self.agents["heading"] = turned
 
 
 @kernel(fast=True)

@@ -18,17 +18,31 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..bases.roaming import Roaming, ball_parameters
+from ..bases.swarm import Swarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
 from ..core.quantities import metric
+from ..measures import mills
 from ..numerics.jit import kernel
-from ..numerics.shapes import lengths, turned_towards, unit
+from ..numerics.shapes import lengths, random_in_ball, turned_towards, unit
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
+from .ball_start import ball_parameters
 
 
-class Couzin(Roaming):
+class Couzin(Swarm):
+    """Couzin's three zones, in open space of d = 2 or 3 dimensions.
+
+    Notes
+    -----
+    Times are in seconds and lengths in model units. `agents` holds, for n animals:
+
+    position : (n, d)
+        Where each animal is.
+    heading : (n, d)
+        Unit vectors. All animals have the same speed.
+    """
+
     name = "couzin"
     title = "Couzin's three zones"
     source = "Couzin, Krause, James, Ruxton and Franks (2002), Journal of Theoretical Biology 218, 1"
@@ -57,24 +71,12 @@ class Couzin(Roaming):
         *ball_parameters(100, 10_000, 6.0),
     )  # fmt: skip
 
-    def reach(self) -> float:
-        # The turning circle is wide, so walls and predators must be noticed well beyond the inner zone.
-        return 4 * self.p.repulsion_range
+    # The start.
 
-    def agent_size(self) -> float:
-        return self.p.repulsion_range
+    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        return random_in_ball(count, self.dimensions, self.p.start_radius, rng)
 
-    def link_range(self) -> float:
-        return self.zones()[-1].radius
-
-    def zones(self) -> tuple[Zone, ...]:
-        p, view = self.p, math.radians(self.p.view_angle)
-        middle = p.repulsion_range + p.orientation_width
-        return (
-            Zone("Repulsion", p.repulsion_range, view),
-            Zone("Orientation", middle, view),
-            Zone("Attraction", middle + p.attraction_width, view),
-        )
+    # One step.
 
     def move(self) -> None:
         p, heading, zones = self.p, self.agents["heading"], self.zones()
@@ -96,10 +98,35 @@ class Couzin(Roaming):
         self.agents["heading"] = heading
         self.agents["position"] += p.speed * self.dt * heading
 
+    # Scales and drawing.
+
+    def reach(self) -> float:
+        # The turning circle is wide, so walls and predators must be noticed well beyond the inner zone.
+        return 4 * self.p.repulsion_range
+
+    def agent_size(self) -> float:
+        return self.p.repulsion_range
+
+    def link_range(self) -> float:
+        return self.zones()[-1].radius
+
+    def zones(self) -> tuple[Zone, ...]:
+        p, view = self.p, math.radians(self.p.view_angle)
+        middle = p.repulsion_range + p.orientation_width
+        return (
+            Zone("Repulsion", p.repulsion_range, view),
+            Zone("Orientation", middle, view),
+            Zone("Attraction", middle + p.attraction_width, view),
+        )
+
+    # Metrics.
+
     @metric("Orientation zone")
     def orientation_zone(self) -> float:
         """The present width of the orientation zone, to plot the order against while it is ramped."""
         return self.p.orientation_width
+
+    tangential = mills.tangential
 
 
 @kernel(fast=True)

@@ -14,17 +14,28 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..bases.roaming import Roaming, ball_parameters
+from ..bases.swarm import Swarm
 from ..core.errors import InputError
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
 from ..core.quantities import metric
 from ..core.world import World
-from ..measures import averages
-from ..numerics.shapes import lengths
+from ..measures import averages, mills
+from ..numerics.shapes import lengths, random_in_ball
+from .ball_start import ball_parameters
 
 
-class CuckerSmale(Roaming):
+class CuckerSmale(Swarm):
+    """Cucker and Smale's flock, on the open plane.
+
+    Notes
+    -----
+    Lengths and times are in model units. `agents` holds, for n animals:
+
+    position, velocity : (n, 2)
+        The x and v of the equations.
+    """
+
     name = "cucker-smale"
     title = "Cucker-Smale flock"
     source = "Cucker and Smale (2007), IEEE Transactions on Automatic Control 52, 852"
@@ -52,6 +63,25 @@ class CuckerSmale(Roaming):
                 "lower time_step or coupling, or raise core"
             )
 
+    # The start.
+
+    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        return random_in_ball(count, self.dimensions, self.p.start_radius, rng)
+
+    def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
+        return {"velocity": rng.standard_normal(position.shape) + (self.p.start_drift, 0.0)}
+
+    # One step.
+
+    def move(self) -> None:
+        p, velocity, pairs = self.p, self.agents["velocity"], self.neighbours(math.inf)
+        weight = p.coupling / max(1, self.count) * (p.core**2 + pairs.distance**2) ** -p.decay
+        gaps = velocity.take(pairs.j, axis=0) - velocity.take(pairs.i, axis=0)
+        self.agents["position"] += self.dt * velocity
+        self.agents["velocity"] = velocity + self.dt * pairs.sum(weight[:, None] * gaps)
+
+    # Scales and drawing.
+
     def reach(self) -> float:
         return self.p.core
 
@@ -61,18 +91,12 @@ class CuckerSmale(Roaming):
     def zones(self) -> tuple[Zone, ...]:
         return (Zone("Core", self.p.core),)
 
-    def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
-        return {"velocity": rng.standard_normal(position.shape) + (self.p.start_drift, 0.0)}
-
-    def move(self) -> None:
-        p, velocity, pairs = self.p, self.agents["velocity"], self.neighbours(math.inf)
-        weight = p.coupling / max(1, self.count) * (p.core**2 + pairs.distance**2) ** -p.decay
-        gaps = velocity.take(pairs.j, axis=0) - velocity.take(pairs.i, axis=0)
-        self.agents["position"] += self.dt * velocity
-        self.agents["velocity"] = velocity + self.dt * pairs.sum(weight[:, None] * gaps)
+    # Metrics.
 
     @metric("Velocity spread")
     def velocity_spread(self) -> float:
         """The root mean square of each velocity's distance from the mean: 0 in a perfect flock."""
         velocity = self.agents["velocity"]
         return math.sqrt(averages.mean(lengths(velocity - averages.mean_row(velocity)) ** 2))
+
+    tangential = mills.tangential

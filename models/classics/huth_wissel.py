@@ -22,15 +22,29 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..bases.roaming import Roaming, ball_parameters
+from ..bases.swarm import Swarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
-from ..numerics.shapes import random_directions, rotated
+from ..measures import mills
+from ..numerics.shapes import random_directions, random_in_ball, rotated
+from .ball_start import ball_parameters
 
 _SHAPE = 4  # of the gamma distribution of speeds
 
 
-class HuthWissel(Roaming):
+class HuthWissel(Swarm):
+    """Huth and Wissel's school, on the open plane.
+
+    Notes
+    -----
+    Angles are degrees in the parameters and radians in the code. `agents` holds, for n animals:
+
+    position : (n, 2)
+        In body lengths.
+    velocity : (n, 2)
+        That of the last step, in body lengths per second.
+    """
+
     name = "huth-wissel"
     title = "Huth and Wissel's fish"
     source = "Huth and Wissel (1992), Journal of Theoretical Biology 156, 365"
@@ -61,28 +75,15 @@ class HuthWissel(Roaming):
         *ball_parameters(8, 3000, 2.0, "BL"),
     )  # fmt: skip
 
-    def reach(self) -> float:
-        return 0.4 * self.p.sight
+    # The start.
 
-    def agent_size(self) -> float:
-        return 0.5
-
-    def link_range(self) -> float:
-        return self.p.sight
-
-    def cruise(self) -> float:
-        return self.p.cruise_speed
-
-    def zones(self) -> tuple[Zone, ...]:
-        p, view = self.p, math.radians(self.p.view_angle)
-        return (
-            Zone("Repulsion", min(p.repulsion_range, p.sight), view),
-            Zone("Alignment", min(p.alignment_range, p.sight), view),
-            Zone("Attraction", p.sight, view),
-        )
+    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        return random_in_ball(count, self.dimensions, self.p.start_radius, rng)
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
         return {"velocity": self.cruise() * random_directions(len(position), 2, rng)}
+
+    # One step.
 
     def move(self) -> None:
         p, heading = self.p, self.headings()
@@ -113,3 +114,29 @@ class HuthWissel(Roaming):
         rank = np.arange(len(fish)) - np.searchsorted(fish, fish)
         keep = (rank < p.heeded) & (np.abs(bearing[order]) <= math.radians(p.view_angle) / 2)
         return fish[keep], rank[keep], turn[order][keep]
+
+    # Scales and drawing.
+
+    def cruise(self) -> float:
+        return self.p.cruise_speed
+
+    def reach(self) -> float:
+        return 0.4 * self.p.sight
+
+    def agent_size(self) -> float:
+        return 0.5
+
+    def link_range(self) -> float:
+        return self.p.sight
+
+    def zones(self) -> tuple[Zone, ...]:
+        p, view = self.p, math.radians(self.p.view_angle)
+        return (
+            Zone("Repulsion", min(p.repulsion_range, p.sight), view),
+            Zone("Alignment", min(p.alignment_range, p.sight), view),
+            Zone("Attraction", p.sight, view),
+        )
+
+    # Metrics.
+
+    tangential = mills.tangential

@@ -18,15 +18,27 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..bases.roaming import Roaming, ball_parameters
+from ..bases.swarm import Swarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
+from ..measures import mills
 from ..numerics.jit import kernel
-from ..numerics.shapes import lengths, random_directions, unit
+from ..numerics.shapes import lengths, random_directions, random_in_ball, unit
 from ..numerics.walls import Walls, confine, hidden
+from .ball_start import ball_parameters
 
 
-class Morse(Roaming):
+class Morse(Swarm):
+    """Self-propelled particles of unit mass with a Morse potential, on the open plane.
+
+    Notes
+    -----
+    Lengths and times are in model units. `agents` holds, for n particles:
+
+    position, velocity : (n, 2)
+        The x and v of the equations.
+    """
+
     name = "morse"
     title = "Morse particles"
     source = (
@@ -58,26 +70,16 @@ class Morse(Roaming):
                   help="Added along x to each random unit heading at the start. 0 favours no direction."),
     )  # fmt: skip
 
-    def reach(self) -> float:
-        # Both ranges can exceed the whole group, whose size the start suggests better.
-        return min(self.p.repulsion_range, self.p.start_radius / 4)
+    # The start.
 
-    def agent_size(self) -> float:
-        return self.p.start_radius / 14
-
-    def link_range(self) -> float:
-        return max(self.p.attraction_range, self.p.repulsion_range)
-
-    def cruise(self) -> float:
-        ratio = self.p.drive / self.p.drag
-        return ratio if self.p.propulsion == "levine" else math.sqrt(ratio)
-
-    def zones(self) -> tuple[Zone, ...]:
-        return Zone("Repulsion", self.p.repulsion_range), Zone("Attraction", self.p.attraction_range)
+    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        return random_in_ball(count, self.dimensions, self.p.start_radius, rng)
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
         heading = unit(random_directions(len(position), 2, rng) + (self.p.start_bias, 0.0))
         return {"velocity": self.cruise() * heading}
+
+    # One step.
 
     def move(self) -> None:
         half, before = self.dt / 2, self.position.copy()
@@ -88,6 +90,7 @@ class Morse(Roaming):
         self.agents["velocity"] = self._propelled(velocity + half * self.forces(), half)
 
     def forces(self) -> Array:
+        """The sum of the pair forces on each particle, (n, 2)."""
         p = self.p
         return _forces(
             self.position, self.walls, p.attraction, p.attraction_range, p.repulsion, p.repulsion_range
@@ -100,6 +103,29 @@ class Morse(Roaming):
             return unit(velocity) * (cruise + (speed - cruise) * math.exp(-self.p.drag * time))
         decay = math.exp(-2 * self.p.drive * time)
         return velocity * cruise / np.sqrt(speed**2 * (1 - decay) + cruise**2 * decay)
+
+    # Scales and drawing.
+
+    def cruise(self) -> float:
+        ratio = self.p.drive / self.p.drag
+        return ratio if self.p.propulsion == "levine" else math.sqrt(ratio)
+
+    def reach(self) -> float:
+        # Both ranges can exceed the whole group, whose size the start suggests better.
+        return min(self.p.repulsion_range, self.p.start_radius / 4)
+
+    def agent_size(self) -> float:
+        return self.p.start_radius / 14
+
+    def link_range(self) -> float:
+        return max(self.p.attraction_range, self.p.repulsion_range)
+
+    def zones(self) -> tuple[Zone, ...]:
+        return Zone("Repulsion", self.p.repulsion_range), Zone("Attraction", self.p.attraction_range)
+
+    # Metrics.
+
+    tangential = mills.tangential
 
 
 @kernel

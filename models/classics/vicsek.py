@@ -30,6 +30,19 @@ single = np.float32
 
 
 class Vicsek(PeriodicSwarm):
+    """Vicsek's particles, on a square torus whose side follows from their number and density.
+
+    Notes
+    -----
+    Time is counted in steps and lengths are in model units. Each step reorders the rows, so follow a
+    particle by its id. `agents` holds, for n particles:
+
+    position : (n, 2) float32
+        From 0 to `side` on each axis.
+    heading : (n, 2) float32
+        Unit vectors. All particles have the same speed.
+    """
+
     name = "vicsek"
     title = "Vicsek particles"
     source = "Vicsek, Czirók, Ben-Jacob, Cohen and Shochet (1995), Physical Review Letters 75, 1226"
@@ -51,20 +64,15 @@ class Vicsek(PeriodicSwarm):
     def side(self) -> float:
         return float(single(math.sqrt(max(1, self.p.agents) / self.p.density)))
 
-    def reach(self) -> float:
-        return self.p.sight
-
-    def agent_size(self) -> float:
-        return 0.6 / math.sqrt(self.p.density)
-
-    def zones(self) -> tuple[Zone, ...]:
-        return (Zone("Alignment", self.p.sight),)
+    # The start.
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
         return super().start_positions(count, rng).astype(single)
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
         return {"heading": random_directions(len(position), 2, rng).astype(single)}
+
+    # One step.
 
     def move(self) -> None:
         # The new rows come out in cell order, so the next step reads memory almost in sequence.
@@ -76,6 +84,17 @@ class Vicsek(PeriodicSwarm):
             self.key, new["id"], new["position"], new["heading"], grain=6000,
         )  # fmt: skip
         self.agents = {name: new[name] if name in new else old[name][cells.order] for name in old}
+
+    # Scales and drawing.
+
+    def reach(self) -> float:
+        return self.p.sight
+
+    def agent_size(self) -> float:
+        return 0.6 / math.sqrt(self.p.density)
+
+    def zones(self) -> tuple[Zone, ...]:
+        return (Zone("Alignment", self.p.sight),)
 
 
 @kernel(fast=True)

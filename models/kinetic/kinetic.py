@@ -31,7 +31,7 @@ from ..core.world import OBSTACLE, PREDATOR, World
 from ..environment.predators import Predators
 from ..numerics.cells import wrap
 from ..numerics.convolution import from_modes, to_modes
-from . import phantoms
+from . import avoidance
 from .flight import angles, fly, to_harmonics, to_headings
 from .rules import BUMP_HEIGHT, RULES, SOURCE, check_reach, rules, start_lean
 from .stability import growth_chart
@@ -47,7 +47,31 @@ ACCURACIES = {
 
 
 class Kinetic(DensityModel):
-    """Between steps, `state["harmonics"]` still owes half a step of flight, unless it is `level`."""
+    """Fetecau's density over position and heading, on a periodic square centred on the origin.
+
+    Attributes
+    ----------
+    turning : Turning
+        The terms of the turning sum, for the three rules and the avoidance of objects.
+    predators : Predators
+        Their places and velocities.
+
+    Notes
+    -----
+    Lengths and times are in model units. With M headings and N cells a side, `state` holds:
+
+    harmonics : (M / 2, 2, N, N) float32
+        The real and imaginary parts of U_n, in animals per unit of area. Between steps they still owe
+        half a step of flight, so read them through `harmonics()`.
+    level : bool
+        True if no flight is owed, as at the start and after a bump.
+    last_turn : (k, 2, N, N) float32
+        What the last turn added to the k lowest harmonics. It predicts the middle of the next.
+    total, mean_density : float
+        The sum of U_0 that flight must keep, and the parameter's value that it corresponds to.
+    fastest_rate : float
+        The last step's highest turning rate, per unit of time.
+    """
 
     name = "kinetic"
     title = "Fetecau's kinetic swarm"
@@ -74,7 +98,7 @@ class Kinetic(DensityModel):
                   help="How many terms of the turning sum are kept. The linear response needs fine."),
         Parameter("clip", True, group="Numerics",
                   help="Remove the small negative ripples that sharp features cause, keeping the mass."),
-        *phantoms.PHANTOMS,
+        *avoidance.PARAMETERS,
     )  # fmt: skip
 
     @classmethod
@@ -110,9 +134,9 @@ class Kinetic(DensityModel):
         bearings, headings = min(bearings, harmonics - 1), min(headings, harmonics - 1)
         used = [(align, headings), (repel, bearings), (attract, bearings)]
         if self.world.objects:
-            used.append((phantoms.avoidance_rule(p), bearings))
+            used.append((avoidance.rule(p), bearings))
             shapes = tuple(item.shape for item in self.world.of_kind("obstacle"))
-            self._obstacles = phantoms.obstacle_density(shapes, grid)
+            self._obstacles = avoidance.obstacle_density(shapes, grid)
         self.turning = Turning(used, harmonics, tolerance)
         counts, self._predicted = self.turning.counts, headings + 1
         self._filters = [filters(align.distance, align.width, 0, grid)[0, 0]] + [
@@ -122,6 +146,8 @@ class Kinetic(DensityModel):
         self._scratch = np.empty((p.headings, p.cells, p.cells), np.float32)
         self._sensed_modes = np.empty((sum(counts), 2, *self._filters[0].shape), np.complex64)
         self._sensed_parts = np.split(self._sensed_modes, np.cumsum(counts)[:-1])
+
+    # The start.
 
     def start(self) -> None:
         p, rng = self.p, self.rng()
@@ -145,7 +171,7 @@ class Kinetic(DensityModel):
         self.state["fastest_rate"] = np.array(0.0)
         self.forget()
 
-    # Stepping.
+    # One step.
 
     def step(self) -> None:
         state = self.state
@@ -160,6 +186,20 @@ class Kinetic(DensityModel):
         self._turn(harmonics, last_turn)
         state["level"] = np.array(False)
 
+    def _fly(self, harmonics: Array, duration: float) -> Array:
+        fly(harmonics, self.p.speed * duration / self.p.length, self.p.clip, self._scratch)
+        harmonics *= np.float32(self.state["total"] / harmonics[0, 0].sum(dtype=float))
+        return harmonics
+
+    def _turn(self, harmonics: Array, neighbours: Array) -> None:
+        fastest = self.turning.apply(harmonics, self.sense(neighbours), self.dt, self.state["last_turn"])
+        if not fastest * self.dt <= MOST_TURNS:
+            raise RunError(
+                f"the densest place turns {fastest * self.dt:.3g} times in a step, and at most "
+                f"{MOST_TURNS:g} can be followed; lower the density, the strengths or time_step"
+            )
+        self.state["fastest_rate"] = np.array(fastest)
+
     def sense(self, harmonics: Array) -> Array:
         """The harmonics of what each rule senses, stacked as `turning` expects them."""
         modes = to_modes(harmonics[: self.turning.counts[0]], 2)
@@ -171,33 +211,13 @@ class Kinetic(DensityModel):
         return from_modes(self._sensed_modes, harmonics.shape[2:])
 
     def _phantom(self) -> Array:
-        return self._obstacles + phantoms.predator_density(self.predators.position, self.grid)
-
-    def _turn(self, harmonics: Array, neighbours: Array) -> None:
-        fastest = self.turning.apply(harmonics, self.sense(neighbours), self.dt, self.state["last_turn"])
-        if not fastest * self.dt <= MOST_TURNS:
-            raise RunError(
-                f"the densest place turns {fastest * self.dt:.3g} times in a step, and at most "
-                f"{MOST_TURNS:g} can be followed; lower the density, the strengths or time_step"
-            )
-        self.state["fastest_rate"] = np.array(fastest)
-
-    def _fly(self, harmonics: Array, duration: float) -> Array:
-        fly(harmonics, self.p.speed * duration / self.p.length, self.p.clip, self._scratch)
-        harmonics *= np.float32(self.state["total"] / harmonics[0, 0].sum(dtype=float))
-        return harmonics
-
-    def harmonics(self) -> Array:
-        """(n, real or imaginary, y, x) at the present moment."""
-        if self.state["level"]:
-            return self.state["harmonics"]
-        return self.remember("harmonics", lambda: self._fly(self.state["harmonics"].copy(), self.dt / 2))
+        return self._obstacles + avoidance.predator_density(self.predators.position, self.grid)
 
     def _move_predators(self) -> None:
         predators = self.predators
         if len(predators):
             start = predators.position.copy()
-            way = phantoms.towards_prey(start, self.state["harmonics"][0, 0], self.grid, self.torus)
+            way = avoidance.towards_prey(start, self.state["harmonics"][0, 0], self.grid, self.torus)
             predators.velocity[:] = self.p.predator_speed * way
             predators.position[:] += self.dt * predators.velocity
             predators.move_held(start, max(self.p.predator_speed, self.p.speed))
@@ -228,7 +248,13 @@ class Kinetic(DensityModel):
     def thin(self, kept: Array) -> None:
         self.load(self.harmonics() * kept)
 
-    # Watching.
+    # Drawing and results.
+
+    def harmonics(self) -> Array:
+        """(n, real or imaginary, y, x) at the present moment."""
+        if self.state["level"]:
+            return self.state["harmonics"]
+        return self.remember("harmonics", lambda: self._fly(self.state["harmonics"].copy(), self.dt / 2))
 
     def sample_every(self) -> int:
         return 5
@@ -265,6 +291,8 @@ class Kinetic(DensityModel):
         )
         title = f"Headings at ({grid.x[column]:.2f}, {grid.y[row]:.2f})"
         return Chart(title, "heading (degrees)", "per radian", (curve,), notes)
+
+    # Fields and metrics.
 
     def _order(self, n: int) -> float:
         """Flight leaves the sum over space alone, so the half step that is owed does not matter."""

@@ -47,6 +47,18 @@ def _from_cosine(height: float, count: int, rng: np.random.Generator) -> Array:
 
 
 class KineticAgents(Swarm):
+    """Particles that follow the kinetic model's rules, on a periodic square centred on the origin.
+
+    Notes
+    -----
+    Lengths and times are in model units. `agents` holds, for n particles:
+
+    position : (n, 2)
+        From -L/2 to L/2 on each axis.
+    heading : (n, 2)
+        The unit vectors (cos φ, sin φ). All particles have the same speed.
+    """
+
     name = "kinetic-agents"
     title = "Velocity-jump particles"
     source = f"Our particle form of {SOURCE}"
@@ -91,6 +103,8 @@ class KineticAgents(Swarm):
             [(rule.distance, rule.side, rule.turn, RESPONSES.index(rule.response)) for rule in rules(self.p)]
         )
 
+    # The start.
+
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
         height = BUMP_HEIGHT if self.p.start == "bump" else 0.0
         return self.p.length / (2 * np.pi) * _from_cosine(height, 2 * count, rng).reshape(count, 2)
@@ -100,6 +114,8 @@ class KineticAgents(Swarm):
         rng = self.rng(1)
         angle = start_lean(self.p, rng) + _from_cosine(2 * self.p.start_bias, self.count, rng)
         self.agents["heading"] = np.column_stack([np.cos(angle), np.sin(angle)])
+
+    # One step.
 
     def move(self) -> None:
         half = self.p.speed * self.dt / 2
@@ -112,6 +128,8 @@ class KineticAgents(Swarm):
         in_chunks(_jump, self.count, midway, self.headings(), self.agents["id"], *tables, turned)
         self.agents["position"] += half * (self.headings() + turned)
         self.agents["heading"] = turned
+
+    # Scales and drawing.
 
     def reach(self) -> float:
         return max(self.p.alignment_distance, self.p.zone_width)
@@ -130,6 +148,8 @@ class KineticAgents(Swarm):
 
     def sample_every(self) -> int:
         return 10
+
+    # Fields and metrics.
 
     def _counts(self) -> Array:
         column, row = ((self.position / self.p.length + 0.5) * _BINS).astype(np.int64).clip(0, _BINS - 1).T

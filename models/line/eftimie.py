@@ -22,12 +22,19 @@ from ..core.errors import InputError
 from ..core.frame import Array
 from ..core.parameters import Parameter
 from ..core.world import World
-from .classified import SOURCE
-from .signals import RULES, check_range, gains, narrowest, speed
-from .two_streams import TwoStreams, start_parameters
+from .ring_densities import RingDensities, start_parameters
+from .turning_rule import RULES, SOURCE, check_range, gains, narrowest, speed
 
 
-class Eftimie(TwoStreams):
+class Eftimie(RingDensities):
+    """Eftimie's two densities, solved without numerical diffusion.
+
+    Notes
+    -----
+    The state is that of `RingDensities`: (2, cells), in animals per unit of length. The time step is no
+    parameter: it is the time that an animal takes to cross a cell.
+    """
+
     name = "eftimie"
     title = "Eftimie's densities"
     source = SOURCE
@@ -62,8 +69,7 @@ class Eftimie(TwoStreams):
         super().prepare()
         self.gain = gains(self.p, self.p.cells)
 
-    def transport(self, k: Array) -> Array:
-        return -1j * self.p.speed * k - self.p.diffusion * k**2
+    # One step. The start and the metrics are those of `RingDensities`.
 
     def stepped(self, density: Array) -> Array:
         moved = carried(density)
@@ -72,6 +78,9 @@ class Eftimie(TwoStreams):
             moved += share * (np.roll(moved, 1, axis=1) + np.roll(moved, -1, axis=1) - 2 * moved)
         midway = _turned(moved, self.rates(moved), self.dt / 2)
         return _turned(moved, self.rates(midway), self.dt)
+
+    def transport(self, k: Array) -> Array:
+        return -1j * self.p.speed * k - self.p.diffusion * k**2
 
 
 def carried(density: Array) -> Array:

@@ -18,23 +18,37 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.frame import Array, Box, SpaceTime
+from ..core.frame import Array, Box, Mark, SpaceTime
 from ..core.parameters import Parameter
 from ..core.world import World
 from ..numerics.cells import nearest_image
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks
-from . import signals
-from .classified import Classified
+from . import pattern_metrics, turning_rule
+from .diagram import Diagram
 from .history import History
-from .walkers import Walkers
+from .line_agents import LineAgents
+from .submodels import who_senses_whom
 
 _MOST_PAIRED = 200
 _MOST_UNIFORM = 10_000
 _CELLS_PER_WIDTH = 3
 
 
-class EftimieAgents(Classified, Walkers):
+class EftimieAgents(LineAgents):
+    """Individuals on a ring that turn by Eftimie's rule, as a chance per step.
+
+    Attributes
+    ----------
+    diagram : Diagram
+        The recent past, which is drawn and classified.
+
+    Notes
+    -----
+    Lengths and times are in model units. The traits are those of `LineAgents`, with positions from 0 to
+    `length`. `state["tracks"]` is (300, tracked animals): their recent positions.
+    """
+
     name = "eftimie-agents"
     title = "Eftimie's rules for individuals"
     source = "Wong (2011), chapter 3, after Eftimie, de Vries and Lewis (2007)"
@@ -42,9 +56,9 @@ class EftimieAgents(Classified, Walkers):
     parameters = (
         Parameter("agents", 500, 0, 200_000, symbol="N", slider=(50, 5000), log=True, live=False,
                   help="How many animals start."),
-        *signals.RULES,
-        signals.speed(live=True),
-        Parameter("kernel", "gaussian", choices=signals.KERNELS, group="Senses",
+        *turning_rule.RULES,
+        turning_rule.speed(live=True),
+        Parameter("kernel", "gaussian", choices=turning_rule.KERNELS, group="Senses",
                   help="The kernels' shape. A triangle has height 1; the others have unit area."),
         Parameter("convention", "scaled", choices=("scaled", "literal"), live=False, group="Numerics",
                   help="Scaled: the animals share the mean density. Literal: each has mass 1."),
@@ -54,7 +68,7 @@ class EftimieAgents(Classified, Walkers):
 
     @classmethod
     def check(cls, p: Any, world: World) -> None:
-        signals.check_range(p, p.kernel)
+        turning_rule.check_range(p, p.kernel)
         fastest = p.base_turning + p.social_turning
         if p.convention == "scaled" and fastest * p.time_step >= 1:
             raise InputError(
@@ -71,21 +85,27 @@ class EftimieAgents(Classified, Walkers):
         return 0.0, 0.0, self.p.length, 0.0
 
     def prepare(self) -> None:
-        super().prepare()
         p = self.p
-        self._tracks = History(self, "tracks", self.past.every)
+        self.diagram = Diagram(self, self.profiles, self.individuals)
+        self._tracks = History(self, "tracks", self.diagram.past.every)
         self._mass = p.mean_density * p.length / max(1, p.agents) if p.convention == "scaled" else 1.0
-        self._cells = 2 ** math.ceil(math.log2(max(1024, _CELLS_PER_WIDTH * p.length / signals.narrowest(p))))
-        self._gain = None if p.kernel == "uniform" else signals.gains(p, self._cells, p.kernel)
-        self._weights, self._distances = signals.class_weights(p), signals.distances(p)
+        self._cells = 2 ** math.ceil(
+            math.log2(max(1024, _CELLS_PER_WIDTH * p.length / turning_rule.narrowest(p)))
+        )
+        self._gain = None if p.kernel == "uniform" else turning_rule.gains(p, self._cells, p.kernel)
+        self._weights, self._distances = turning_rule.class_weights(p), turning_rule.distances(p)
+
+    # The start.
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
         return rng.uniform(0, self.p.length, (count, 1))
 
     def start(self) -> None:
         super().start()
-        self.past.begin(self.profiles())
+        self.diagram.begin()
         self._tracks.begin(self.track_row())
+
+    # One step.
 
     def step(self) -> None:
         self.walk(self.p.speed * self.dt)
@@ -93,13 +113,14 @@ class EftimieAgents(Classified, Walkers):
             signal = self.signal_by_pairs()
         else:
             signal = self.signal_by_grid(self._gain)
-        self.way[self.uniform() < self.dt * signals.turning_rates(self.p, signal)] *= -1
-        if self.past.due:
-            self.past.record(self.profiles())
+        self.way[self.uniform() < self.dt * turning_rule.turning_rates(self.p, signal)] *= -1
+        self.diagram.record()
+        if self._tracks.due:
             self._tracks.record(self.track_row())
 
     def signal_by_pairs(self) -> Array:
-        signal, reach = np.empty(self.count), signals.sensing_range(self.p, self.p.kernel)
+        """Each animal's signal y, (n,), summed over all the others."""
+        signal, reach = np.empty(self.count), turning_rule.sensing_range(self.p, self.p.kernel)
         tables = self._weights, self._distances, reach, self.constants
         in_chunks(_sum_pairs, self.count, self.x, self.way, *tables, signal, grain=200)
         return self._mass * signal
@@ -111,23 +132,50 @@ class EftimieAgents(Classified, Walkers):
         node, row = node.astype(np.int64), cells * (self.way < 0)
         below, above = row + node % cells, row + (node + 1) % cells
         density = np.bincount(below, 1 - share, 2 * cells) + np.bincount(above, share, 2 * cells)
-        signal = signals.signals(gain, density.reshape(2, cells)).ravel()
+        signal = turning_rule.signals(gain, density.reshape(2, cells)).ravel()
         return self._mass * scale * ((1 - share) * signal[below] + share * signal[above])
-
-    def profiles(self) -> Array:
-        return self._mass * self.histograms(0.0, self.p.length)
-
-    def individuals(self) -> int:
-        return self.count
-
-    def space_time(self) -> SpaceTime:
-        return replace(super().space_time(), tracks=self._tracks.rows())
 
     def velocities(self) -> Array:
         return self.p.speed * self.headings()
 
+    # Scales and drawing.
+
     def reach(self) -> float:
         return self.p.alignment_distance
+
+    def profiles(self) -> Array:
+        """The mass of right-movers and left-movers per unit of length, (2, bins)."""
+        return self._mass * self.histograms(0.0, self.p.length)
+
+    def individuals(self) -> int:
+        """The head count behind `profiles`, which tells the classifier how much is chance."""
+        return self.count
+
+    def sample_every(self) -> int:
+        return 20 * self.diagram.past.every
+
+    def sketch(self) -> list[Mark]:
+        return who_senses_whom(self.p.submodel)
+
+    def space_time(self) -> SpaceTime:
+        return replace(self.diagram.space_time(), tracks=self._tracks.rows())
+
+    # Metrics.
+
+    net_heading = pattern_metrics.net_heading
+    pattern = pattern_metrics.pattern
+    contrast = pattern_metrics.contrast
+    drift = pattern_metrics.drift
+    drift_speed = pattern_metrics.drift_speed
+    frozen = pattern_metrics.frozen
+    rigid = pattern_metrics.rigid
+    breath = pattern_metrics.breath
+    peaks = pattern_metrics.peaks
+    parked = pattern_metrics.parked
+    dense_stretches = pattern_metrics.dense_stretches
+    moving = pattern_metrics.moving
+    resting = pattern_metrics.resting
+    reversals = pattern_metrics.reversals
 
 
 @helper

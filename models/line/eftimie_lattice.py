@@ -17,11 +17,18 @@ from ..core.frame import Array
 from ..core.parameters import Parameter
 from ..core.world import World
 from .eftimie import carried
-from .signals import RULES, check_range, gains, speed
-from .two_streams import TwoStreams, start_parameters
+from .ring_densities import RingDensities, start_parameters
+from .turning_rule import RULES, check_range, gains, speed
 
 
-class EftimieLattice(TwoStreams):
+class EftimieLattice(RingDensities):
+    """Eftimie's two densities, hopping between the sites of a coarse lattice.
+
+    Notes
+    -----
+    The state is that of `RingDensities`: (2, cells), in animals per unit of length, with a site per cell.
+    """
+
     name = "eftimie-lattice"
     title = "Eftimie's model on a lattice"
     source = "Wong (2011), chapter 4, after Eftimie, de Vries and Lewis (2007)"
@@ -51,8 +58,7 @@ class EftimieLattice(TwoStreams):
         self.gain = gains(self.p, self.p.cells, simpson=True)
         self._hop_rate = self.p.speed / self.grid.spacing
 
-    def transport(self, k: Array) -> Array:
-        return self._hop_rate * (np.exp(-1j * k * self.grid.spacing) - 1)
+    # One step. The start and the metrics are those of `RingDensities`.
 
     def stepped(self, density: Array) -> Array:
         first = self._slope(density)
@@ -64,3 +70,6 @@ class EftimieLattice(TwoStreams):
     def _slope(self, density: Array) -> Array:
         leaving = self.rates(density) * density
         return self._hop_rate * (carried(density) - density) + leaving[::-1] - leaving
+
+    def transport(self, k: Array) -> Array:
+        return self._hop_rate * (np.exp(-1j * k * self.grid.spacing) - 1)

@@ -24,10 +24,10 @@ from ..core.quantities import metric
 from ..core.world import World
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks
-from .gaits import GAITS, Gait, snapshot
+from .gait_classifier import GAITS, Gait, snapshot
 from .history import History
+from .line_agents import LineAgents, binned
 from .submodels import SUBMODEL, signs, who_senses_whom
-from .walkers import Walkers, binned
 
 _EVERY = 10  # steps between two rows of the past
 _PACE_ROWS = 4  # a pace is measured over this many rows
@@ -35,7 +35,24 @@ _SNAPSHOTS = 850
 _SETTLING = 1500  # steps that the classifier skips
 
 
-class Kolpas(Walkers):
+class Kolpas(LineAgents):
+    """Individuals on a line or a ring that choose their heading by a vote in three zones.
+
+    Notes
+    -----
+    Time is counted in steps and lengths are in model units. Beside the traits of `LineAgents`, a run
+    holds:
+
+    agents["progress"] : (n, 4)
+        Each animal's net steps to the right in each of the last four spells of 10 steps.
+    state["ring"] : float
+        The ring's length, or 0 on the open line.
+    state["tracks"] : (300, tracked animals)
+        Their positions, every 10 steps.
+    state["snapshots"] : (850, 4)
+        What the classifier reads, every 10 steps.
+    """
+
     name = "kolpas"
     title = "Kolpas' zones, and the hybrid"
     source = (
@@ -95,15 +112,14 @@ class Kolpas(Walkers):
         self._tracks = History(self, "tracks", _EVERY)
         self._snapshots = History(self, "snapshots", _EVERY, _SNAPSHOTS)
 
+    # The start.
+
     def start(self) -> None:
         ring = self.p.ring_length * self._group_length() if self.p.boundary == "ring" else 0.0
         self.state["ring"] = np.array(ring)
         super().start()
         self._tracks.begin(self.track_row())
         self._snapshots.begin(np.full(4, np.nan))
-
-    def _group_length(self) -> float:
-        return max(1, self.p.agents) * self.p.repulsion_zone
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
         return self._ring / 2 + self.p.start_length * self._group_length() * rng.uniform(
@@ -113,6 +129,11 @@ class Kolpas(Walkers):
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
         # Net steps to the right during each of the latest rows of the past.
         return super().new_agents(position, rng) | {"progress": np.zeros((len(position), _PACE_ROWS))}
+
+    def _group_length(self) -> float:
+        return max(1, self.p.agents) * self.p.repulsion_zone
+
+    # One step.
 
     def step(self) -> None:
         self.way[:] = self.decisions()
@@ -134,6 +155,8 @@ class Kolpas(Walkers):
 
     def velocities(self) -> Array:
         return self.p.stride * self.headings()
+
+    # Scales and drawing.
 
     def reach(self) -> float:
         return float(self._edges[-1])
@@ -160,6 +183,8 @@ class Kolpas(Walkers):
         density = max(1.0, per_track) * binned(seen, rows, len(tracks), left, right)
         times, (rightward, leftward) = self._tracks.steps() * self.dt, self.histograms(left, right)
         return SpaceTime(left, right, self._tracks.span, times, density, rightward, leftward, tracks)
+
+    # Metrics.
 
     def _gait(self) -> Gait:
         settled = self._snapshots.steps() > min(_SETTLING, 0.3 * self.steps)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core.frame import Array, Chart, Curve
-from .signals import distances, turning_rates
+from .turning_rule import distances, turning_rates
 
 _SCAN = 2001
 _WAVES_SHOWN = 2.0  # per shortest interaction distance

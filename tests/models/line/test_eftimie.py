@@ -10,8 +10,8 @@ from support import advance, start, start_preset
 
 from swarmscope.lab.scenario.events import Spawn, Withdraw
 from swarmscope.models.core.errors import InputError
-from swarmscope.models.line import signals, stability
-from swarmscope.models.line.patterns import Statistics, prominent_peaks
+from swarmscope.models.line import stability, turning_rule
+from swarmscope.models.line.pattern_classifier import Statistics, prominent_peaks
 
 SUBMODELS = ["M1", "M2", "M3", "M4", "M5"]
 both_forms = pytest.mark.parametrize("name", ["eftimie", "eftimie-lattice"])
@@ -46,7 +46,7 @@ def test_signals_equal_the_integrals_written_out(submodel):
                 "M5": (oncoming, oncoming),
             }[submodel]
             found[row] += (near - 6 * far) * spacing + 2 * middle * aligning
-    assert signals.signals(model.gain, model.profiles()) == pytest.approx(found, abs=1e-6)
+    assert turning_rule.signals(model.gain, model.profiles()) == pytest.approx(found, abs=1e-6)
 
 
 @given(st.sampled_from(SUBMODELS), *[st.floats(0, 50)] * 5)

@@ -6,10 +6,10 @@ from threaded import same_bits_on_one_and_two_threads
 
 from swarmscope.lab.scenario.events import Spawn
 from swarmscope.models.core.errors import InputError
-from swarmscope.models.line import signals
+from swarmscope.models.line import turning_rule
 
 
-@pytest.mark.parametrize("kernel", signals.KERNELS)
+@pytest.mark.parametrize("kernel", turning_rule.KERNELS)
 @pytest.mark.parametrize("convention", ["scaled", "literal"])
 def test_pair_sums_equal_a_plain_version(kernel, convention):
     values = {"kernel": kernel, "convention": convention, "zone_width": 0.4, "left_weight": 1.3}
@@ -35,7 +35,9 @@ def test_pair_sums_equal_a_plain_version(kernel, convention):
 def test_the_grid_agrees_with_pair_sums(kernel, width, submodel):
     model = start("eftimie-agents", kernel=kernel, zone_width=width, submodel=submodel, left_weight=1.2).model
     exact = model.signal_by_pairs()
-    assert np.std(model.signal_by_grid(signals.gains(model.p, 1024, kernel)) - exact) < 0.01 * exact.std()
+    assert (
+        np.std(model.signal_by_grid(turning_rule.gains(model.p, 1024, kernel)) - exact) < 0.01 * exact.std()
+    )
 
 
 def test_many_individuals_follow_the_densities():

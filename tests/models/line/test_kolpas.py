@@ -6,7 +6,7 @@ from support import advance, start, start_preset
 from threaded import same_bits_on_one_and_two_threads
 
 from swarmscope.lab.scenario.events import Set
-from swarmscope.models.line.gaits import Gait, snapshot
+from swarmscope.models.line.gait_classifier import Gait, snapshot
 from swarmscope.models.line.submodels import signs
 
 

@@ -13,6 +13,10 @@ from ..core.parameters import Parameter
 from ..numerics.convolution import from_modes, to_modes
 from .submodels import SUBMODEL, signs
 
+SOURCE = (
+    "Eftimie, de Vries and Lewis (2007), Complex spatial group patterns result from different animal "
+    "communication mechanisms, PNAS 104, as given by Wong (2011)"
+)
 KERNELS = ("gaussian", "uniform", "triangular")
 _TAIL = 5.6  # deviations at which a Gaussian is cut off
 

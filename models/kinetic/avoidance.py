@@ -17,7 +17,7 @@ _GROUP = "Obstacles and predators (our extension)"
 _BLUR = 0.15  # the radius of a phantom's soft edge
 _SIGHT = 0.5  # a predator prefers animals within about this distance
 
-PHANTOMS = (
+PARAMETERS = (
     Parameter("avoidance", 100.0, 0.0, 1000.0, symbol="q", slider=(0, 300), group=_GROUP,
               help="How often an obstacle or a predator ahead makes an animal turn away."),
     Parameter("avoidance_range", 0.4, 0.1, 1.0, symbol="m", group=_GROUP,
@@ -27,7 +27,7 @@ PHANTOMS = (
 )  # fmt: skip
 
 
-def avoidance_rule(p: Any) -> Rule:
+def rule(p: Any) -> Rule:
     return Rule(p.avoidance, -0.9, 1, "sin", 0.2, "gauss", 0.0, p.avoidance_range)
 
 

@@ -16,8 +16,20 @@ _TRACKED = 250  # of the first animals, at most
 _TRACKED_ADDED = 50
 
 
-class Walkers(AgentModel):
-    """Animals whose heading is +1 or -1, of which an even sample leaves tracks."""
+class LineAgents(AgentModel):
+    """Individuals that head right or left on a line, or on a ring if the model has a `torus`.
+
+    A subclass writes `start_positions`, `velocities` and a `step` that calls `walk` and changes `way`.
+
+    Notes
+    -----
+    `agents` holds, for n animals:
+
+    position : (n, 1)
+        In the model's unit of length.
+    heading : (n, 1)
+        +1 for right and -1 for left.
+    """
 
     add_hint: ClassVar[str] = "Click or drag to add animals."
     view: ClassVar[Mapping[str, Any]] = {"tracks": True, "plots": ["pattern", "net_heading"], "pace": 40.0}
@@ -28,10 +40,12 @@ class Walkers(AgentModel):
 
     @property
     def x(self) -> Array:
+        """The positions, as a view (n,)."""
         return self.position[:, 0]
 
     @property
     def way(self) -> Array:
+        """The headings, as a view (n,) that a step changes in place."""
         return self.agents["heading"][:, 0]
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
@@ -43,12 +57,13 @@ class Walkers(AgentModel):
         self.walk(0.0)
 
     def walk(self, distance: float) -> None:
+        """Move every animal this far along its heading, and round the ring if there is one."""
         self.agents["position"] += distance * self.agents["heading"]
         if self.torus:
             wrap(self.position, self.torus)
 
     def track_row(self) -> Array:
-        """Where each tracked animal is, or NaN."""
+        """Where each animal of an even sample is, or NaN: (at most 300,), of one length for a whole run."""
         stride = max(1, math.ceil(self.p.agents / _TRACKED))
         row = np.full(math.ceil(self.p.agents / stride) + _TRACKED_ADDED, np.nan)
         column, rest = np.divmod(self.agents["id"], stride)
