@@ -102,7 +102,7 @@ def analyze(
     ):
         metrics[name] = mean(name, during(start, end))
     for line in scenario.world.of_kind("line")[:1]:
-        times = model.crossing_times(line)
+        times = model.gauges.crossing_times(line)
         times = times[during(start, end, times)]
         flow, first, last = steady_flow(times)
         metrics |= {

@@ -11,13 +11,15 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
+from ...models.bases.agents import AgentModel
 from ...models.core.frame import Array, Box
 from ...models.core.parameters import Parameter
 from ...models.core.quantities import agent_value, metric
 from ...models.core.world import World
-from ...models.measures import arrangement, averages
-from ...models.measures.gauges import AREA, LINE, Measured
+from ...models.measures import arrangement, averages, gauges
+from ...models.measures.gauges import AREA, LINE, Gauges
 from ...models.numerics.shapes import lengths
 from .data import Tracks
 from .reading import read_samples, read_tracks
@@ -28,7 +30,8 @@ class _Motion:
     tracks: Tracks
     velocity: Array  # NaN for a lone sample
     previous: Array  # where each was last seen
-    onward: Array  # a little ahead of a track's last sample; elsewhere the position itself
+    last_samples: Array  # the row at which each track ends
+    onward: Array  # a little ahead of each of those
     box: Box
     spacing: float  # the usual distance to the nearest neighbour
 
@@ -50,8 +53,9 @@ def _motion(file: str, unit: str, fps: float, window: int, _version: int) -> _Mo
             (position[last] - position[first]) * tracks.fps / (frame[last] - frame[first])[:, None]
         )
     previous[order] = position[np.where(starts, rows, rows - 1)]
-    last_samples, onward = order[np.r_[starts[1:], True]], tracks.position.copy()
-    onward[last_samples] += 3 * (onward[last_samples] - previous[last_samples])
+    last_samples = order[np.r_[starts[1:], True]]
+    ends = tracks.position[last_samples]
+    onward = ends + 3 * (ends - previous[last_samples])
     (left, bottom), (right, top) = position.min(axis=0).tolist(), position.max(axis=0).tolist()
     gaps = arrangement.nearest_distances(tracks.position[tracks.frame == tracks.frame[len(ids) // 2]], None)
     spacing = (
@@ -61,13 +65,43 @@ def _motion(file: str, unit: str, fps: float, window: int, _version: int) -> _Mo
         tracks,
         velocity,
         previous,
+        last_samples,
         onward,
         (left - spacing, bottom - spacing, right + spacing, top + spacing),
         spacing,
     )
 
 
-class Replay(Measured):
+def _reached(motion: _Motion, floor: BaseGeometry | None) -> Array:
+    """Where each sample's move ends, (samples, 2).
+
+    A simulator does not write the step through the door, so a track that ends heading off the floor is
+    carried on a little.
+    """
+    if floor is None:
+        return motion.tracks.position
+    leaving = ~shapely.intersects_xy(floor, *motion.onward.T)
+    reached = motion.tracks.position.copy()
+    reached[motion.last_samples[leaving]] = motion.onward[leaving]
+    return reached
+
+
+class Replay(AgentModel):
+    """Shows one frame of a file of tracks in each step, in metres and seconds.
+
+    Attributes
+    ----------
+    tracks : Tracks
+        All samples of the file.
+    gauges : Gauges
+        The measuring lines and areas.
+
+    Notes
+    -----
+    The traits are those of the present frame: `position` in m and `velocity` in m/s, both (n, 2), and
+    `timed`, (n,), which is false for a lone sample, whose velocity is unknown.
+    """
+
     name = "tracks"
     title = "Tracked data"
     source = "Your own data"
@@ -97,19 +131,17 @@ class Replay(Measured):
     def prepare(self) -> None:
         p = self.p
         self._motion = _motion(p.file, p.unit, p.fps, p.speed_window, Path(p.file).stat().st_mtime_ns)
+        self._reached = _reached(self._motion, self.world.outline)
         self.tracks = self._motion.tracks
+        self.gauges = Gauges(self)
 
     def start(self) -> None:
+        self.gauges.start()
         self._show(0)
 
     def step(self) -> None:
         rows = self._show(self.steps + 1)
-        reached, onward = self.position.copy(), self._motion.onward[rows]
-        if self.world.outline is not None:  # a simulator does not write the step through the door
-            ending = np.flatnonzero((onward != reached).any(axis=1))
-            leaving = ending[~shapely.intersects_xy(self.world.outline, *onward[ending].T)]
-            reached[leaving] = onward[leaving]
-        self.count_crossings(self._motion.previous[rows], reached)
+        self.gauges.count_crossings(self._motion.previous[rows], self._reached[rows])
 
     def _show(self, step: int) -> slice:
         tracks = self.tracks
@@ -119,6 +151,10 @@ class Replay(Measured):
         self.agents = {"id": tracks.id[rows], "position": tracks.position[rows]}
         self.agents |= {"velocity": np.nan_to_num(velocity), "timed": np.isfinite(velocity[:, 0])}
         return rows
+
+    def absorb(self, before: World, touched: str = "") -> None:
+        self.gauges.reset(touched)
+        super().absorb(before, touched)
 
     def known_duration(self) -> float:
         return self.tracks.steps * self.dt
@@ -170,8 +206,16 @@ class Replay(Measured):
         """Mean distance covered per second."""
         return averages.mean(self.speed()[self.agents["timed"]])
 
+    crossings = gauges.crossings
+    flow = gauges.flow
+    area_density = gauges.area_density
+    area_speed = gauges.area_speed
+    readings = gauges.readings
+
 
 class PixelReplay(Replay):
+    """A replay of tracks whose lengths are in pixels."""
+
     name = "pixel-tracks"
     length_unit = "px"
     glyph = "dart"

@@ -1,62 +1,104 @@
 """Attackers walk at the nearest person, round walls if need be, and catch whoever they reach."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
-from ..bases.agents import AgentModel
 from ..core.frame import Array
 from ..environment.avoidance import within_bite
+from ..environment.predators import Predators
 from ..numerics.cells import shortest, wrap
 from ..numerics.shapes import lengths, unit
 from ..numerics.walls import Walls, confine, hidden, index_walls
-from . import routes
+from . import potentials
 from .floor import Floor
+from .people import People
 
 _NO_GATES: Walls = index_walls(np.zeros((0, 4)), 1.0)
 
 
-def guards(floor: Floor, p: Any, attackers: Array) -> Array:
-    """The places of the attackers that people flee from."""
-    doors = floor.exits.segments
-    if not (p.flee and len(attackers) and len(doors)):
-        return attackers[:0]
-    lines = shapely.multilinestrings(doors.reshape(-1, 2, 2))
-    return attackers[shapely.distance(shapely.points(attackers), lines) <= p.guard_range]
+class Attackers:
+    """How a crowd's predators hunt.
 
+    Parameters
+    ----------
+    people : People
+        The crowd that they hunt.
+    floor : Floor
+        Where they walk. Doors are shut to them.
+    bodies : Predators
+        Their places and velocities, which `pursue` changes.
 
-def pursue(crowd: AgentModel, floor: Floor) -> None:
-    """Move every attacker by one step."""
-    p, attackers = crowd.p, crowd.predators
-    start = attackers.position.copy()
-    for k in range(len(attackers) if crowd.count else 0):
-        offsets = shortest(crowd.position - start[k], floor.torus)
-        way = offsets[np.argmin(lengths(offsets))]
-        if not floor.torus and not attackers.held[k] and hidden(floor.shut, *start[k], *way):
-            way = _way_round(crowd, floor, start[k : k + 1])
-        attackers.position[k] += p.attacker_speed * crowd.dt * unit(way)
-    attackers.move_held(start, max(p.attacker_speed, p.desired_speed))
-    confine(floor.shut, p.body_radius, start, attackers.position)
-    attackers.velocity[:] = (attackers.position - start) / crowd.dt
-    if floor.torus:
-        wrap(attackers.position, floor.torus)
+    Notes
+    -----
+    Owns two arrays of the state. `victims`, (k, 2) in m, is where people were caught. `pursuit`, (nodes,)
+    in m, is the walking distance to the nearest person; it is empty until a wall hides that person.
+    """
 
+    def __init__(self, people: People, floor: Floor, bodies: Predators) -> None:
+        self._people, self._floor, self._bodies = people, floor, bodies
 
-def _way_round(crowd: AgentModel, floor: Floor, place: Array) -> Array:
-    """Down the walking distance to people, which lasts until the crowd's next solve."""
-    state, way = crowd.state, np.empty((1, 4))
-    if not len(state["pursuit"]):
-        state["pursuit"] = routes.potential_to_people(floor, crowd.position)
-    routes.find_ways(
-        0, 1, place, np.zeros(1, np.int64), floor.tiles, state["pursuit"][None], state["cost"],
-        floor.walls, _NO_GATES, crowd.p.body_radius, way,
-    )  # fmt: skip
-    return way[0, :2]
+    def __len__(self) -> int:
+        return len(self._bodies)
 
+    @property
+    def position(self) -> Array:
+        """Where they are, (attackers, 2) in m."""
+        return self._bodies.position
 
-def caught(crowd: AgentModel, floor: Floor) -> Array:
-    """Which people are within an attacker's reach, and in its sight."""
-    here, still = crowd.predators.position, np.zeros_like(crowd.position)
-    period = floor.torus[2] - floor.torus[0] if floor.torus else 0.0
-    return within_bite(crowd.position, still, here, here, crowd.p.capture_range, floor.walls, period, 0.0)
+    @property
+    def victims(self) -> Array:
+        """Where they caught people, (k, 2) in m."""
+        return self._people.state["victims"]
+
+    def start(self) -> None:
+        """Begin with no victims."""
+        self._people.state["victims"] = np.zeros((0, 2))
+        self.forget_pursuit()
+
+    def forget_pursuit(self) -> None:
+        """Have the way round walls found anew when it is next needed."""
+        self._people.state["pursuit"] = np.zeros(0, np.float32)
+
+    def guards(self) -> Array:
+        """The places, (k, 2) in m, of those that guard an exit, if people flee from such."""
+        p, places, doors = self._people.p, self.position, self._floor.exits.segments
+        if not (p.flee and len(places) and len(doors)):
+            return places[:0]
+        lines = shapely.multilinestrings(doors.reshape(-1, 2, 2))
+        return places[shapely.distance(shapely.points(places), lines) <= p.guard_range]
+
+    def pursue(self, cost: Array) -> None:
+        """Move every attacker by one step. `cost`, (nodes,), is the crowd's route cost."""
+        people, floor, bodies, p = self._people, self._floor, self._bodies, self._people.p
+        start = bodies.position.copy()
+        for k in range(len(bodies) if people.count else 0):
+            offsets = shortest(people.position - start[k], floor.torus)
+            way = offsets[np.argmin(lengths(offsets))]
+            if not floor.torus and not bodies.held[k] and hidden(floor.shut, *start[k], *way):
+                way = self._way_round(start[k : k + 1], cost)
+            bodies.position[k] += p.attacker_speed * people.dt * unit(way)
+        bodies.move_held(start, max(p.attacker_speed, p.desired_speed))
+        confine(floor.shut, p.body_radius, start, bodies.position)
+        bodies.velocity[:] = (bodies.position - start) / people.dt
+        if floor.torus:
+            wrap(bodies.position, floor.torus)
+
+    def _way_round(self, place: Array, cost: Array) -> Array:
+        people, floor, state, way = self._people, self._floor, self._people.state, np.empty((1, 4))
+        if not len(state["pursuit"]):
+            state["pursuit"] = potentials.potential_to_people(floor, people.position)
+        potentials.find_ways(
+            0, 1, place, np.zeros(1, np.int64), floor.tiles, state["pursuit"][None], cost,
+            floor.walls, _NO_GATES, people.p.body_radius, way,
+        )  # fmt: skip
+        return way[0, :2]
+
+    def catch(self) -> Array:
+        """Make victims of the people within reach and in sight. Returns their mask, (n,)."""
+        people, floor, here = self._people, self._floor, self.position
+        period = floor.torus[2] - floor.torus[0] if floor.torus else 0.0
+        still, reach = np.zeros_like(people.position), people.p.capture_range
+        caught = within_bite(people.position, still, here, here, reach, floor.walls, period, 0.0)
+        if caught.any():
+            people.state["victims"] = np.vstack([self.victims, people.position[caught]])
+        return caught

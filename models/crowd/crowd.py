@@ -19,23 +19,58 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ..bases.agents import AgentModel
 from ..core.errors import InputError, unknown
-from ..core.frame import Array, Box, Zone
+from ..core.frame import Array, Box, Grid, Mark, Zone
+from ..core.quantities import agent_value, metric, overlay
 from ..core.world import OBSTACLE, PREDATOR, World, WorldObject
-from ..measures.gauges import AREA, LINE, name_code
+from ..measures import averages, gauges
+from ..measures.gauges import AREA, LINE, Gauges, name_code
 from ..numerics import noise
 from ..numerics.cells import sort_into_cells, wrap
 from ..numerics.shapes import lengths
-from ..numerics.threads import in_chunks
-from . import attackers, placing, walking
+from ..numerics.walls import clearances
+from . import fields, placing, stalling
+from .attackers import Attackers
+from .fear import scary_hazards
 from .floor import check_exits, fixtures_of, floor_for
 from .parameters import EXIT, HAZARD, PARAMETERS, SETS, START
-from .readings import Readings
+from .pushing import Pushing
+from .routes import Routes
+from .walking import WalkingLaw
 
-_STALL_WINDOW = 30.0
+_FLOW_WINDOW = 4.0  # s
 
 
-class Crowd(Readings):
+class Crowd(AgentModel):
+    """People on one floor who walk to its exits, in metres and seconds.
+
+    Attributes
+    ----------
+    floor : Floor
+        The walls, the exits and the nodes between them.
+    routes : Routes
+        Which way each person wants to go.
+    walking : WalkingLaw
+        How they get along that way.
+    attackers : Attackers
+        Those who hunt them.
+    gauges : Gauges
+        The measuring lines and areas.
+    watch : StallWatch
+        Tells when nobody gets anywhere.
+
+    Notes
+    -----
+    Each part names the arrays that it owns. The crowd's own state is `exit_times`, (escaped,) in s, and
+    `ended`, when someone last left or was caught. Its own traits are:
+
+    - `position` in m, `velocity` in m/s and the unit `heading`, each (n, 2);
+    - `fear` from 0 to 1, and the felt `density` in 1/m², each (n,) like those below;
+    - `pace`, a multiple of the desired speed, and `vigour`, a person's deviation from it in `speed_spread`s;
+    - `ready`, the time of setting off; `exit`, the `name_code` of an assigned exit or 0; `lost`, with no route.
+    """
+
     name = "crowd"
     title = "Crowd in a room"
     source = "Y. Chen, A. Mackey, M. Royston and E. Totari, Contagion modeling, 2012, section 2"
@@ -81,9 +116,25 @@ class Crowd(Readings):
                     f"{item.id} at ({item.shape.centroid.x:g}, {item.shape.centroid.y:g}) is off the floor"
                 )
 
+    def prepare(self) -> None:
+        self.floor = floor_for(self.world, self.p)
+        self.walking: WalkingLaw = Pushing(self, self.floor)
+        self.attackers = Attackers(self, self.floor, self.predators)
+        self.routes = Routes(self, self.floor, self.world, self.attackers)
+        self.gauges = Gauges(self)
+        self.watch = stalling.StallWatch(self)
+        self._scary = scary_hazards(self.world)
+
+    @property
+    def torus(self) -> Box | None:
+        return self.floor.torus
+
+    # The start.
+
     def start(self) -> None:
-        self.state |= {"exit_times": np.zeros(0), "victims": np.zeros((0, 2)), "ended": np.array(0.0)}
-        self.state["pursuit"] = np.zeros(0, np.float32)
+        self.state |= {"exit_times": np.zeros(0), "ended": np.array(0.0)}
+        self.attackers.start()
+        self.gauges.start()
         rng = self.rng()
         self.append(np.zeros((0, 2)), rng)
         self.edited(self.world)
@@ -103,17 +154,91 @@ class Crowd(Readings):
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
         n = len(position)
         ids = int(self.state["next_id"]) + np.arange(n)
-        agents = {name: np.zeros((n, 2)) for name in ("velocity", "momentum")}
-        agents |= {name: np.zeros(n) for name in ("fear", "stuck", "density")}
-        agents |= {
-            "anchor": position.copy(),
-            "landmark": position.copy(),
+        return self.walking.new_traits(position) | {
+            "velocity": np.zeros((n, 2)),
             "heading": np.tile([0.0, 1.0], (n, 1)),
+            "fear": np.zeros(n),
+            "density": np.zeros(n),
+            "pace": np.ones(n),
+            "vigour": np.clip(noise.per_agent(noise.step_key(self.seed, 0), ids, 0, True), -2, 2),
+            "ready": self.time + self.p.reaction_time + self.p.reaction_spread * rng.random(n),
+            "exit": np.zeros(n, np.int64),
+            "lost": np.zeros(n, bool),
+            "landmark": position.copy(),
         }
-        agents |= {"pace": np.ones(n), "exit": np.zeros(n, np.int64), "lost": np.zeros(n, bool)}
-        agents["vigour"] = np.clip(noise.per_agent(noise.step_key(self.seed, 0), ids, 0, True), -2, 2)
-        agents["ready"] = self.time + self.p.reaction_time + self.p.reaction_spread * rng.random(n)
-        return agents
+
+    def _free_places(
+        self, area: BaseGeometry, count: int, rng: np.random.Generator, overlap: bool = False
+    ) -> Array:
+        p, floor = self.p, self.floor
+        gap = 0.0 if overlap or floor.torus else p.push_range
+        usable = self.routes.outside_niches
+        return placing.scatter(floor, area, count, p.body_radius, gap, self.position, rng, usable)
+
+    # One step.
+
+    def step(self) -> None:
+        if self.routes.due():
+            self._solve_routes()
+        cells = sort_into_cells(self.position, self.walking.reach(), self.torus)
+        self.keep(cells.order)
+        before, ways = self.position.copy(), self._find_ways()
+        sources = np.concatenate([self._scary, self.attackers.position, self.attackers.victims])
+        left = self.walking.move(cells, ways, self._paces(), sources)
+        self.gauges.count_crossings(before, self.position)
+        if self.floor.torus:
+            wrap(self.position, self.floor.torus)
+        if left.any():
+            now = np.full(left.sum(), self.time + self.dt)
+            self.state["exit_times"] = np.append(self.state["exit_times"], now)
+            self._remove(left)
+        if len(self.attackers):
+            self.attackers.pursue(self.routes.cost)
+            if (caught := self.attackers.catch()).any():
+                self._remove(caught)
+        if self.watch.due():
+            self.watch.look(excused=bool(len(self.attackers.guards()) or self.torus))
+
+    def _solve_routes(self, edited: bool = False) -> None:
+        self.attackers.forget_pursuit()
+        self.routes.solve(self.walking.speed_lost(), edited=edited)
+
+    def _find_ways(self) -> Array:
+        """Everyone's way. Notes who has none."""
+        ways = self.routes.ways_at(self.position, self.agents["exit"])
+        self.agents["lost"] = ways[:, 2] == 0
+        return ways
+
+    def _paces(self) -> Array:
+        """Each person's own multiple of the desired speed, 0 while they wait."""
+        a = self.agents
+        return a["pace"] * (1 + self.p.speed_spread * a["vigour"]) * (a["ready"] <= self.time)
+
+    def _remove(self, gone: Array) -> None:
+        self.keep(~gone)
+        self.state["ended"] = np.array(self.time + self.dt)
+
+    # Live edits.
+
+    def absorb(self, before: World, touched: str = "") -> None:
+        self.gauges.reset(touched)
+        super().absorb(before, touched)
+
+    def edited(self, before: World) -> None:
+        floor, radius, old_walls = self.floor, self.p.body_radius, floor_for(before, self.p).walls
+        self.walking.halt(placing.evict(floor, floor.walls, old_walls, radius, self.position))
+        placing.evict(floor, floor.shut, old_walls, radius, self.attackers.position)
+        self.watch.restart()
+        self._solve_routes(edited=True)
+        ways = self._find_ways()
+        turn = self.walking.at_rest() & (lengths(ways[:, :2]) > 0)
+        self.agents["heading"][turn] = ways[turn, :2]
+
+    def add_agents(self, area: BaseGeometry, count: int) -> None:
+        if self.count + count > placing.capacity(self.floor.area, self.p.push_range):
+            raise InputError(f"{count:,} more people do not fit on the floor, {self.p.push_range:g} apart")
+        super().add_agents(area, count)
+        self.edited(self.world)
 
     def places_in(self, area: BaseGeometry, count: int, rng: np.random.Generator) -> Array:
         places = self._free_places(area if area.area else area.buffer(self.p.push_range), count, rng)
@@ -123,130 +248,31 @@ class Crowd(Readings):
             raise InputError("there is no floor here to put people on")
         return places
 
-    def _free_places(
-        self, area: BaseGeometry, count: int, rng: np.random.Generator, overlap: bool = False
-    ) -> Array:
-        p, floor = self.p, self.floor
-        gap = 0.0 if overlap or floor.torus else p.push_range
-
-        def outside_niches(points: Array) -> Array:
-            """A niche is joined to an exit, but too narrowly to walk. A sealed room is none."""
-            lost = self._ways(points, np.zeros(len(points), np.int64))[:, 2] == 0
-            if lost.any() and not lost.all():
-                return ~(lost & floor.touches_exit(points))
-            return np.ones(len(points), bool)
-
-        return placing.scatter(floor, area, count, p.body_radius, gap, self.position, rng, outside_niches)
-
-    def add_agents(self, area: BaseGeometry, count: int) -> None:
-        if self.count + count > placing.capacity(self.floor.area, self.p.push_range):
-            raise InputError(f"{count:,} more people do not fit on the floor, {self.p.push_range:g} apart")
-        super().add_agents(area, count)
-        self.edited(self.world)
-
-    def edited(self, before: World) -> None:
-        floor, radius, old_walls = self.floor, self.p.body_radius, floor_for(before, self.p).walls
-        self.agents["momentum"][placing.evict(floor, floor.walls, old_walls, radius, self.position)] = 0
-        placing.evict(floor, floor.shut, old_walls, radius, self.predators.position)
-        self.state |= {
-            "restless": np.array(True),
-            "stalled": np.array(False),
-            "watch_from": np.array(self.time),
-        }
-        self._solve()
-        self.state["restless"] = np.array(True)
-        ways = self._ways(self.position, self._routes())
-        self.agents["lost"] = ways[:, 2] == 0
-        turn = (lengths(self.agents["momentum"]) == 0) & (lengths(ways[:, :2]) > 0)
-        self.agents["heading"][turn] = ways[turn, :2]
-
-    def step(self) -> None:
-        p, floor = self.p, self.floor
-        if self._solve_due():
-            self._solve()
-        fear_range = p.contagion_range if self.agents["fear"].any() else 0.0
-        cells = sort_into_cells(self.position, max(p.density_range, p.push_range, fear_range), floor.torus)
-        self.keep(cells.order)
-        a, n, before = self.agents, self.count, self.position.copy()
-        ways, felt, left = self._ways(self.position, self._routes()), np.empty((n, 4)), np.empty(n, bool)
-        in_chunks(
-            walking.sense,
-            n,
-            self.constants,
-            cells,
-            floor.walls,
-            floor.exits,
-            ways,
-            a["fear"],
-            fear_range,
-            felt,
-        )
-        sources = np.concatenate([self._scary, self.predators.position, self.state["victims"]])
-        in_chunks(
-            walking.walk, n, self.constants, floor.walls, floor.exits, sources, ways, felt, self._paces(),
-            a["position"], a["momentum"], a["velocity"], a["heading"], a["fear"], a["anchor"], a["stuck"], left,
-        )  # fmt: skip
-        a["density"], a["lost"] = felt[:, 0].copy(), ways[:, 2] == 0
-        if self.world.of_kind("line"):
-            self.count_crossings(before, self.position)
-        if floor.torus:
-            wrap(self.position, floor.torus)
-        if left.any():
-            self.state["exit_times"] = np.append(
-                self.state["exit_times"], np.full(left.sum(), self.time + self.dt)
-            )
-            self._remove(left)
-        if len(self.predators):
-            self._attack()
-        self._watch_for_stall()
-
-    def _remove(self, gone: Array) -> None:
-        self.keep(~gone)
-        self.state["ended"] = np.array(self.time + self.dt)
-
-    def _attack(self) -> None:
-        attackers.pursue(self, self.floor)
-        if (caught := attackers.caught(self, self.floor)).any():
-            self.state["victims"] = np.vstack([self.state["victims"], self.position[caught]])
-            self._remove(caught)
-
-    def _watch_for_stall(self) -> None:
-        state, agents = self.state, self.agents
-        if self.time - state["watch_from"] >= _STALL_WINDOW:
-            still = not (lengths(self.position - agents["landmark"]) > self.p.push_range).any()
-            waiting = (agents["ready"] > state["watch_from"]).any() or len(self._guards()) or self.floor.torus
-            state["stalled"] = np.array(bool(still and not waiting and state["ended"] <= state["watch_from"]))
-            state["watch_from"], agents["landmark"] = np.array(self.time), self.position.copy()
+    # What the user is told and shown.
 
     def notice(self) -> str:
-        if not self.floor.exit_names and not self.floor.torus:
+        if not self.floor.exit_names and not self.torus:
             return "There is no exit: add one on a wall."
-        if lost := self._without_route():
-            who = "1 person has" if lost == 1 else f"{lost:,} people have"
-            return f"{who} no route to an exit: the way is sealed, or narrower than {self._least_gap():.2g}."
-        if len(self._guards()) and self.count:
+        lost, h = self.agents["lost"], self.p.grid_spacing
+        if cut_off := self.routes.count_cut_off(self.position[lost], self.agents["exit"][lost]):
+            who = "1 person has" if cut_off == 1 else f"{cut_off:,} people have"
+            least_gap = 2 * math.hypot(self.p.body_radius, h / 2) + 1.5 * h
+            return f"{who} no route to an exit: the way is sealed, or narrower than {least_gap:.2g}."
+        if len(self.attackers.guards()) and self.count:
             return "An attacker guards an exit, so people keep their distance and wait."
         return ""
-
-    def _least_gap(self) -> float:
-        return 2 * math.hypot(self.p.body_radius, self.p.grid_spacing / 2) + 1.5 * self.p.grid_spacing
-
-    def _without_route(self) -> int:
-        """Someone pressed into a corner has no open node around them for a moment, and is not counted."""
-        lost = self.agents["lost"]
-        if not lost.any():
-            return 0
-        ways = self._ways(self.position[lost], self._routes()[lost])
-        nudged = self.position[lost] + 2 * self.p.grid_spacing * ways[:, :2]
-        return int((self._ways(nudged, self._routes()[lost])[:, 2] == 0).sum())
 
     def finished(self) -> str:
         return "" if self.count else "Nobody is left inside."
 
     def stalled(self) -> str:
-        if not (self.state["stalled"] and self.count):
+        if not (self.watch.stalled and self.count):
             return ""
-        return f"Nobody has got anywhere for {_STALL_WINDOW:g} s, with {self.count:,} inside. {self.notice()}".strip()
+        return f"Nobody has got anywhere for {stalling.WINDOW:g} s, with {self.count:,} inside. {self.notice()}".strip()
+
+    @property
+    def grid(self) -> Grid:
+        return self.floor.grid
 
     def box(self) -> Box:
         assert self.world.outline is not None
@@ -265,3 +291,100 @@ class Crowd(Readings):
             Zone("density", p.density_range),
             Zone("contagion", p.contagion_range),
         )
+
+    def results(self) -> dict[str, Array]:
+        results = super().results()
+        for name, closed in fields.CLOSED_IN_FILES.items():
+            results[name][np.isnan(results[name])] = closed
+        return results
+
+    # Fields, overlays, values and metrics.
+
+    potential = fields.potential
+    cost = fields.cost
+    density = fields.density
+    flow_direction = fields.flow_direction
+
+    @overlay("Victims")
+    def victims(self) -> list[Mark]:
+        """Where attackers caught people."""
+        return [Mark("crosses", self.attackers.victims.copy(), "danger")]
+
+    @agent_value("Fear", limits=(0, 1), colours="heat")
+    def fear(self) -> Array:
+        """From calm (0) to panic (1)."""
+        return self.agents["fear"]
+
+    @agent_value("Density", "1/m²", colours="heat")
+    def felt_density(self) -> Array:
+        """The density that slows this person."""
+        return self.agents["density"]
+
+    @metric("Inside")
+    def inside(self) -> float:
+        """People still on the floor."""
+        return self.count
+
+    @metric("Escaped")
+    def escaped(self) -> float:
+        """People who have crossed an exit."""
+        return len(self.state["exit_times"])
+
+    @metric("Caught")
+    def caught(self) -> float:
+        """Victims of attackers."""
+        return len(self.attackers.victims)
+
+    @metric("Mean fear")
+    def mean_fear(self) -> float:
+        """Mean fear of those inside."""
+        return averages.mean(self.agents["fear"])
+
+    @metric("Door flow", "1/s")
+    def door_flow(self) -> float:
+        """People leaving per second, over the last four seconds."""
+        times = self.state["exit_times"]
+        return float(len(times) - np.searchsorted(times, self.time - _FLOW_WINDOW)) / _FLOW_WINDOW
+
+    @metric("Mean density", "1/m²")
+    def mean_density(self) -> float:
+        """Mean of the density that people feel."""
+        return averages.mean(self.agents["density"])
+
+    @metric("Specific flow", "1/(m s)")
+    def specific_flow(self) -> float:
+        """Flow per width of exit, from the moment 20 % of the people have left until 80 % have."""
+        times, total = self.state["exit_times"], int(self.state["next_id"])
+        first, last = round(0.2 * total), round(0.8 * total)
+        if not (
+            0 < first < last <= len(times) and times[last - 1] > times[first - 1] and self.floor.exit_width
+        ):
+            return math.nan
+        return (last - first) / (times[last - 1] - times[first - 1]) / self.floor.exit_width
+
+    @metric("Evacuation time", "s")
+    def evacuation_time(self) -> float:
+        """When the last person left or was caught. Undefined until then."""
+        return math.nan if self.count else float(self.state["ended"])
+
+    @metric("Speed along x", "m/s")
+    def speed_along_x(self) -> float:
+        """Mean velocity to the right: the walking speed in a corridor."""
+        return averages.mean(self.agents["velocity"][:, 0])
+
+    @metric("Speed error", "m/s", costly=True)
+    def speed_error(self) -> float:
+        """The largest gap between anyone's speed and the one that they would choose alone and calm."""
+        return float(np.abs(self.speed() - self.p.desired_speed * self._paces()).max(initial=0.0))
+
+    @metric("Wall gap", "m", costly=True)
+    def wall_gap(self) -> float:
+        """The least distance from anyone's centre to a wall, counted up to 1."""
+        gaps = clearances(self.floor.walls, self.position[:, 0].copy(), self.position[:, 1].copy())
+        return float(gaps.min(initial=1.0))
+
+    crossings = gauges.crossings
+    flow = gauges.flow
+    area_density = gauges.area_density
+    area_speed = gauges.area_speed
+    readings = gauges.readings

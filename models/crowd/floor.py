@@ -48,6 +48,7 @@ def check_exits(outline: BaseGeometry, fixtures: Fixtures, radius: float) -> Non
 
 
 def floor_for(world: World, p: Any) -> "Floor":
+    """The floor of this world, built once for all runs that share its fixtures and sizes."""
     assert world.outline is not None
     return _floor(
         world.outline,
@@ -60,7 +61,31 @@ def floor_for(world: World, p: Any) -> "Floor":
 
 
 class Floor:
-    """Shared between runs, so nothing in it may be changed."""
+    """The fixed geometry of a crowd, in m. It is shared between runs, so nothing in it may be changed.
+
+    Attributes
+    ----------
+    area : BaseGeometry
+        The outline without the obstacles.
+    torus : Box or None
+        The joined ends of a corridor.
+    walls, shut : Walls
+        The walls with doors cut in, for people, and without, for attackers.
+    exits, gates : Walls
+        The lines across which people leave, and the same without a body's radius at each end, to aim at.
+    exit_names : list of str
+        The exits' ids.
+    exit_width : float
+        Their summed length.
+    tiles : Tiles
+        The nodes on which routes are solved.
+    grid : Grid
+        The plain grid on which fields are shown, coarser than the nodes on a large floor.
+    clearance, open : (nodes,) arrays
+        The distance to the nearest wall, and whether a body fits.
+    goals : dict
+        For each exit, the open nodes next to it and their distances from its gate.
+    """
 
     def __init__(
         self, outline: BaseGeometry, fixtures: Fixtures, radius: float, h: float, band: float, corridor: bool

@@ -1,12 +1,16 @@
-"""Measuring lines and areas, alike for simulated and tracked crowds."""
+"""Measuring lines and areas, alike for simulated and tracked crowds.
+
+A model keeps a `Gauges` as `gauges`, and publishes the quantities below by naming them in its class body, as
+in `flow = gauges.flow`. The metrics follow the first line and the first area; the overlay shows them all.
+"""
 
 import math
 import zlib
+from typing import Protocol
 
 import numpy as np
 import shapely
 
-from ..bases.agents import AgentModel
 from ..core.frame import Array, Mark
 from ..core.quantities import metric, overlay
 from ..core.world import AREAS, ObjectKind, Tool, World, WorldObject
@@ -62,75 +66,125 @@ def crossing(before: Array, after: Array, segments: Array) -> Array:
     return crossed
 
 
-class Measured(AgentModel):
-    """The metrics follow the first line and the first area; the picture shows the reading of each.
+class Traffic(Protocol):
+    """What gauges need of the model that they measure."""
 
-    A model calls `count_crossings` after each move. Each agent counts once on a line, in either direction.
+    state: dict[str, Array]
+    agents: dict[str, Array]
+    world: World
+    time: float
+
+    @property
+    def dt(self) -> float: ...
+    def speed(self) -> Array: ...
+
+
+class Gauges:
+    """The measuring lines and areas in a model's world.
+
+    Parameters
+    ----------
+    model : Traffic
+        Calls `start` at its start, `count_crossings` after each move, and `reset` on a live edit.
+
+    Notes
+    -----
+    Owns `crossings` in the state, (k, 3): a line's `name_code`, an agent's id, and the time. Each agent
+    counts once on a line, in either direction. Lengths and times are in the model's units.
     """
 
-    def begin(self) -> None:
-        self.state["crossings"] = np.zeros((0, 3))  # line, agent, time
-        super().begin()
+    def __init__(self, model: Traffic) -> None:
+        self._model = model
 
-    def absorb(self, before: World, touched: str = "") -> None:
-        self.state["crossings"] = self.state["crossings"][self.state["crossings"][:, 0] != name_code(touched)]
-        super().absorb(before, touched)
+    @property
+    def lines(self) -> list[WorldObject]:
+        """The measuring lines, in the order of the world."""
+        return self._model.world.of_kind("line")
+
+    @property
+    def areas(self) -> list[WorldObject]:
+        """The measuring areas, in the order of the world."""
+        return self._model.world.of_kind("area")
+
+    def start(self) -> None:
+        """Begin with no crossings."""
+        self._model.state["crossings"] = np.zeros((0, 3))
+
+    def reset(self, line_id: str) -> None:
+        """Forget the crossings of the line with this id, if there is one."""
+        state = self._model.state
+        state["crossings"] = state["crossings"][state["crossings"][:, 0] != name_code(line_id)]
 
     def count_crossings(self, before: Array, after: Array) -> None:
-        for line in self.world.of_kind("line"):
-            ids = self.agents["id"][crossing(before, after, edges([line.shape]))]
+        """Note who crosses a line in this step's move from `before` to `after`, both (n, 2)."""
+        model = self._model
+        for line in self.lines:
+            ids = model.agents["id"][crossing(before, after, edges([line.shape]))]
             if len(ids):
                 ids = np.setdiff1d(ids, self._crossings(line)[:, 1])
-                new = np.column_stack(np.broadcast_arrays(name_code(line.id), ids, self.time + self.dt))
-                self.state["crossings"] = np.vstack([self.state["crossings"], new])
+                new = np.column_stack(np.broadcast_arrays(name_code(line.id), ids, model.time + model.dt))
+                model.state["crossings"] = np.vstack([model.state["crossings"], new])
 
     def crossing_times(self, line: WorldObject) -> Array:
+        """When agents first crossed this line, (k,), in rising order."""
         return self._crossings(line)[:, 2]
 
     def _crossings(self, line: WorldObject) -> Array:
-        return self.state["crossings"][self.state["crossings"][:, 0] == name_code(line.id)]
+        rows = self._model.state["crossings"]
+        return rows[rows[:, 0] == name_code(line.id)]
 
-    def _in_area(self, area: WorldObject) -> tuple[float, float]:
-        inside = shapely.contains_xy(area.shape, self.position[:, 0], self.position[:, 1])
-        speeds = self.speed()[inside]
+    def density_and_speed(self, area: WorldObject) -> tuple[float, float]:
+        """The head count in this area over its size, and the mean speed there, or NaN."""
+        position = self._model.agents["position"]
+        inside = shapely.contains_xy(area.shape, position[:, 0], position[:, 1])
+        speeds = self._model.speed()[inside]
         speeds = speeds[np.isfinite(speeds)]
         return inside.sum() / area.shape.area, float(speeds.mean()) if len(speeds) else math.nan
 
-    @metric("Crossings")
-    def crossings(self) -> float:
-        """How many have crossed the first measuring line."""
-        return next((len(self.crossing_times(line)) for line in self.world.of_kind("line")), math.nan)
 
-    @metric("Line flow", "1/s")
-    def flow(self) -> float:
-        """Crossings of that line per second, between 10 % and 90 % of those so far."""
-        return next(
-            (steady_flow(self.crossing_times(line))[0] for line in self.world.of_kind("line")), math.nan
-        )
+class Gauged(Protocol):
+    """A model that has gauges."""
 
-    @metric("Area density")
-    def area_density(self) -> float:
-        """Head count in the first measuring area, over its size."""
-        return next((self._in_area(area)[0] for area in self.world.of_kind("area")), math.nan)
+    gauges: Gauges
 
-    @metric("Area speed")
-    def area_speed(self) -> float:
-        """Mean speed of those in that area."""
-        return next((self._in_area(area)[1] for area in self.world.of_kind("area")), math.nan)
 
-    @overlay("Readings of lines and areas")
-    def readings(self) -> list[Mark]:
-        """What each measuring line and area reads."""
-        texts = []
-        for line in self.world.of_kind("line"):
-            flow = steady_flow(times := self.crossing_times(line))[0]
-            texts.append((line, f"{len(times)} crossed" + f", flow {flow:.2f}" * math.isfinite(flow)))
-        for area in self.world.of_kind("area"):
-            density, speed = self._in_area(area)
-            texts.append((area, f"density {density:.3g}" + f", speed {speed:.2f}" * math.isfinite(speed)))
-        return [
-            Mark("text", shapely.get_coordinates(item.shape.centroid), "accent", text) for item, text in texts
-        ]
+@metric("Crossings")
+def crossings(model: Gauged) -> float:
+    """How many have crossed the first measuring line."""
+    return next((len(model.gauges.crossing_times(line)) for line in model.gauges.lines), math.nan)
+
+
+@metric("Line flow", "1/s")
+def flow(model: Gauged) -> float:
+    """Crossings of that line per second, between 10 % and 90 % of those so far."""
+    return next((steady_flow(model.gauges.crossing_times(line))[0] for line in model.gauges.lines), math.nan)
+
+
+@metric("Area density")
+def area_density(model: Gauged) -> float:
+    """Head count in the first measuring area, over its size."""
+    return next((model.gauges.density_and_speed(area)[0] for area in model.gauges.areas), math.nan)
+
+
+@metric("Area speed")
+def area_speed(model: Gauged) -> float:
+    """Mean speed of those in that area."""
+    return next((model.gauges.density_and_speed(area)[1] for area in model.gauges.areas), math.nan)
+
+
+@overlay("Readings of lines and areas")
+def readings(model: Gauged) -> list[Mark]:
+    """What each measuring line and area reads."""
+    texts = []
+    for line in model.gauges.lines:
+        flow = steady_flow(times := model.gauges.crossing_times(line))[0]
+        texts.append((line, f"{len(times)} crossed" + f", flow {flow:.2f}" * math.isfinite(flow)))
+    for area in model.gauges.areas:
+        density, speed = model.gauges.density_and_speed(area)
+        texts.append((area, f"density {density:.3g}" + f", speed {speed:.2f}" * math.isfinite(speed)))
+    return [
+        Mark("text", shapely.get_coordinates(item.shape.centroid), "accent", text) for item, text in texts
+    ]
 
 
 def name_code(name: str) -> int:

@@ -8,7 +8,7 @@ import shapely
 from support import advance, start
 
 from swarmscope.lab.verifying.verify import verify
-from swarmscope.models.crowd import routes
+from swarmscope.models.crowd import potentials
 from swarmscope.models.crowd.crowd import Crowd
 
 
@@ -21,7 +21,7 @@ def test_density_and_speed_equal_the_equations_written_out():
     run = advance(start("crowd", agents=120), 101)
     model, p = run.model, run.model.p
     ids, x = model.agents["id"].copy(), model.position.copy()
-    e = model._ways(x, np.zeros(len(x), np.int64))[:, :2]
+    e = model.routes.ways_at(x)[:, :2]
     offset = x[None] - x[:, None]
     d = np.linalg.norm(offset, axis=2) + np.diag(np.full(len(x), np.inf))
     weight = 3 / (math.pi * p.density_range**2) * np.clip(1 - d**2 / p.density_range**2, 0, None) ** 2
@@ -67,18 +67,18 @@ def test_pooled_bumps_give_nearly_the_cost_of_single_ones():
     model = advance(start("crowd", agents=200), 100).model
     tiles, heights = model.floor.tiles, np.linspace(0.1, 1, model.count)
     single, pooled = np.zeros((2, tiles.size), np.float32)
-    routes.stamp(tiles, single, routes.bumps(model.position, heights, 1.5))
-    routes.stamp(tiles, pooled, merged := routes.pooled_bumps(model.position, heights, 1.5))
+    potentials.stamp(tiles, single, potentials.bumps(model.position, heights, 1.5))
+    potentials.stamp(tiles, pooled, merged := potentials.pooled_bumps(model.position, heights, 1.5))
     assert len(merged) < model.count / 3
     assert np.abs(pooled - single)[model.floor.open].max() < 0.06 * single[model.floor.open].max()
 
 
 def solves(monkeypatch, seconds, *objects, **parameters):
     run = start("crowd", objects=[("exit", "LINESTRING (-0.6 5, 0.6 5)"), *objects], **parameters)
-    calls, solve = [], routes.solve
+    calls, solve = [], potentials.solve
     advance(run, 1)
     with monkeypatch.context() as patch:
-        patch.setattr(routes, "solve", lambda *arguments: calls.append(solve(*arguments)))
+        patch.setattr(potentials, "solve", lambda *arguments: calls.append(solve(*arguments)))
         advance(run, round(seconds / run.model.dt))
     return len(calls), run.model.floor.tiles.size
 

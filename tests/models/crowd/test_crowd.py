@@ -10,6 +10,7 @@ from swarmscope.lab.scenario.events import Add, Remove, Spawn, Steer
 from swarmscope.lab.verifying.verify import verify
 from swarmscope.models.core.errors import InputError
 from swarmscope.models.core.world import WorldObject
+from swarmscope.models.crowd import crowd
 from swarmscope.models.numerics import threads
 
 PAPER_ROOM = "POLYGON ((-3 -3, 3 -3, 3 3, -3 3, -3 -3))"
@@ -72,7 +73,7 @@ def test_one_step_equals_the_equations_written_out():
     run = advance(si(DOOR, ("hazard", "POINT (1 3)"), agents=80), 95)
     model, p = run.model, run.model.p
     x, v, q = (by_id(run, trait).copy() for trait in ("position", "momentum", "fear"))
-    e = model._ways(x, np.zeros(len(x), np.int64))[:, :2]
+    e = model.routes.ways_at(x)[:, :2]
     offset = x[None] - x[:, None]
     d = np.linalg.norm(offset, axis=2) + np.diag(np.full(len(x), np.inf))
     towards = offset / d[..., None]
@@ -293,3 +294,36 @@ def test_measuring_lines_and_areas_count_people():
     assert run.measure(["area_density"]) == {"area_density": 0.5}
     final = to_the_end(run).measure(["crossings", "flow", "specific_flow"])
     assert final["crossings"] == 45 and final["flow"] == pytest.approx(1.2 * final["specific_flow"], rel=0.15)
+
+
+class Gliding:
+    """A walking law with no arrays of its own, in which nobody notices anyone else."""
+
+    def __init__(self, people, floor):
+        self.people = people
+
+    def new_traits(self, position):
+        return {}
+
+    def reach(self):
+        return 1.0
+
+    def move(self, cells, ways, paces, sources):
+        self.people.position[:] += self.people.dt * paces[:, None] * ways[:, :2]
+        return self.people.position[:, 1] > 4.9
+
+    def speed_lost(self):
+        return np.zeros(self.people.count)
+
+    def halt(self, who):
+        pass
+
+    def at_rest(self):
+        return np.ones(self.people.count, bool)
+
+
+def test_the_other_parts_work_with_another_walking_law(monkeypatch):
+    monkeypatch.setattr(crowd, "Pushing", Gliding)
+    run = si(DOOR, ("line", "LINESTRING (-5 2, 5 2)"), ("predator", "POINT (-4 -4)"), agents=0)
+    final = to_the_end(placed(run, (0, 0))).measure(["escaped", "crossings", "evacuation_time"])
+    assert final == {"escaped": 1, "crossings": 1, "evacuation_time": pytest.approx(4.9, abs=0.05)}
