@@ -15,6 +15,8 @@ LEAST_ORDER = 0.7
 
 
 class Fingers(NamedTuple):
+    """The fingers of a band: `label` is (locusts,), and the others are (fingers,)."""
+
     label: Array  # each locust's finger, or -1
     size: Array
     elongation: Array  # spread along each finger's heading over that across it

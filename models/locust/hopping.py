@@ -8,7 +8,7 @@ import numpy as np
 from ..core.frame import Array
 from ..numerics import noise
 from ..numerics.jit import helper, kernel
-from .senses import BEARING, BLOCKING, HEADING
+from .neighbour_sums import BEARING, BLOCKING, HEADING
 
 SCHEMES = ("relax", "euler", "heun")
 _RELAX = SCHEMES.index("relax")

@@ -32,11 +32,11 @@ from ..measures import averages
 from ..numerics.cells import Cells, sort_into_cells, wrap
 from ..numerics.shapes import lengths, random_directions, random_in_ball
 from ..numerics.threads import in_chunks
+from .alpha_shape import Outline, alpha_shape
 from .fingers import Fingers, find_fingers
 from .food import FOOD
 from .hopping import SCHEMES, hop
-from .outline import Outline, alpha_shape
-from .senses import HEADING, WEIGHT, sense
+from .neighbour_sums import HEADING, WEIGHT, sense
 
 STABILITY_LIMIT = 2.0
 _PAUSES, _FOOD = "Stopping and starting", "Food (our extension)"
@@ -81,6 +81,24 @@ _PARAMETERS = (
 
 
 class Locust(PeriodicSwarm):
+    """Hoppers that align, stop and start, on the plane or a torus, in centimetres and seconds.
+
+    Attributes
+    ----------
+    ranges : tuple of float
+        The ranges of alignment, attraction and blocking, in cm.
+    patches : list of WorldObject
+        The painted food.
+    painted : (ny, nx) array
+        The amount of food on the grid before any is eaten, from 0 to 1.
+
+    Notes
+    -----
+    The traits are `position` in cm and the unit `heading`, both (n, 2), and `moving`, `steps_moved` and
+    `first_step`, each (n,). The state has `uneaten`, (ny, nx), the share of the food that is left;
+    `food_grid`, the grid on which that lies; and `stability`, (2,), the last and the highest stability number.
+    """
+
     name = "locust"
     title = "Locust hopper bands"
     source = (
@@ -105,16 +123,11 @@ class Locust(PeriodicSwarm):
     def grid(self) -> Grid:
         return self._grid
 
-    def reach(self) -> float:
-        return self.p.alignment_range
-
-    def agent_size(self) -> float:
-        return 1.5
-
-    def zones(self) -> tuple[Zone, ...]:
-        p = self.p
-        zones = (Zone("Blocking", p.blocking_range), Zone("Alignment", p.alignment_range))
-        return (*zones, Zone("Attraction", p.attraction_range)) if p.attraction else zones
+    def start(self) -> None:
+        super().start()
+        self.state["stability"] = np.zeros(2)  # stays 0 with the scheme relax
+        self.state["uneaten"] = np.ones_like(self.painted)
+        self.state["food_grid"] = np.array(astuple(self.grid))
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
         if self.side:
@@ -131,30 +144,6 @@ class Locust(PeriodicSwarm):
             "steps_moved": np.zeros(count, np.int32),
             "first_step": np.full(count, self.steps, np.int32),
         }
-
-    def start(self) -> None:
-        super().start()
-        self.state["stability"] = np.zeros(2)  # in the last step, and the highest in an unstable scheme
-        self.state["uneaten"] = np.ones_like(self.painted)
-        self.state["food_grid"] = np.array(astuple(self.grid))
-
-    def edited(self, before: World) -> None:
-        """Carry what was eaten over to the new grid. A patch that is new or changed is whole."""
-        old_patches = before.of_kind("food")
-        if old_patches == self.patches:
-            return
-        x0, y0, spacing, nx, ny = self.state["food_grid"]
-        old = Grid(x0, y0, spacing, int(nx), int(ny))
-        uneaten = paint.sample(old, self.state["uneaten"], paint.nodes(self.grid), 1.0).reshape(
-            self.painted.shape
-        )
-        for item in self.patches:
-            if item not in old_patches:
-                uneaten[paint.covered(item.shape, self.grid, self.torus)] = 1
-        self.state["uneaten"], self.state["food_grid"] = uneaten, np.array(astuple(self.grid))
-
-    def velocities(self) -> Array:
-        return self.p.speed * self.agents["moving"][:, None] * self.agents["heading"]
 
     def move(self) -> None:
         if self.count > 20_000 and self.steps % 16 == 0:
@@ -195,6 +184,35 @@ class Locust(PeriodicSwarm):
 
     def _stability(self, sums: Array) -> float:
         return self.dt * self.p.alignment * float(sums[:, WEIGHT].max(initial=0))
+
+    def edited(self, before: World) -> None:
+        """Carry what was eaten over to the new grid. A patch that is new or changed is whole."""
+        old_patches = before.of_kind("food")
+        if old_patches == self.patches:
+            return
+        x0, y0, spacing, nx, ny = self.state["food_grid"]
+        old = Grid(x0, y0, spacing, int(nx), int(ny))
+        uneaten = paint.sample(old, self.state["uneaten"], paint.nodes(self.grid), 1.0).reshape(
+            self.painted.shape
+        )
+        for item in self.patches:
+            if item not in old_patches:
+                uneaten[paint.covered(item.shape, self.grid, self.torus)] = 1
+        self.state["uneaten"], self.state["food_grid"] = uneaten, np.array(astuple(self.grid))
+
+    def velocities(self) -> Array:
+        return self.p.speed * self.agents["moving"][:, None] * self.agents["heading"]
+
+    def reach(self) -> float:
+        return self.p.alignment_range
+
+    def agent_size(self) -> float:
+        return 1.5
+
+    def zones(self) -> tuple[Zone, ...]:
+        p = self.p
+        zones = (Zone("Blocking", p.blocking_range), Zone("Alignment", p.alignment_range))
+        return (*zones, Zone("Attraction", p.attraction_range)) if p.attraction else zones
 
     def notice(self) -> str:
         now, highest = self.state["stability"]

@@ -39,7 +39,13 @@ _BAND_MARGIN = 0.05  # of the length, behind a starting band
 
 
 class LocustField(DensityModel):
-    """`state` has the resting locusts, then the moving ones; a heading is a complex number of size 1."""
+    """Resting and moving locusts as densities on a periodic grid, in centimetres and seconds.
+
+    Notes
+    -----
+    The state has `densities`, (2, rows, cells) in 1/cm², and `headings` of the same shape, as complex numbers
+    of size 1. In both the resting locusts come first. `food`, (rows, cells), runs from 0 to 1.
+    """
 
     name = "locust-field"
     title = "Locusts as a continuum"
@@ -133,22 +139,6 @@ class LocustField(DensityModel):
         self.state["food"] = np.zeros_like(density)
         self.edited(World())
 
-    def edited(self, before: World) -> None:
-        """New and changed patches are full; what is no longer painted is bare."""
-        if self.world is not before and self.world.objects != before.objects:
-            fresh = self._painted([item for item in self.world.objects if item not in before.objects])
-            allowed = self._painted(list(self.world.objects))
-            self.state["food"] = np.minimum(np.maximum(self.state["food"], fresh), allowed)
-
-    def _painted(self, patches: list[WorldObject]) -> Array:
-        grid = self.grid
-        food, field = np.zeros((grid.ny, grid.nx)), shapely.box(*grid.box)
-        for patch in patches:
-            for shape in filter(field.intersects, images([patch.shape], grid.box)):
-                inside = shapely.intersects_xy(shape, grid.x, grid.y[:, None])
-                food[inside] = np.maximum(food[inside], float(patch.options["amount"]))
-        return food
-
     def step(self) -> None:
         p, dt, state = self.p, self.dt, self.state
         density, heading, food = state["densities"], state["headings"], state["food"]
@@ -176,6 +166,22 @@ class LocustField(DensityModel):
         sensed = [self._aligning * modes[:2] + self._attracting * modes[2], self._blocking * modes[2]]
         steering, crowd = from_modes(np.stack(sensed), momentum.shape)
         return steering[0] + 1j * steering[1], crowd[0] + 1j * crowd[1]
+
+    def edited(self, before: World) -> None:
+        """New and changed patches are full; what is no longer painted is bare."""
+        if self.world is not before and self.world.objects != before.objects:
+            fresh = self._painted([item for item in self.world.objects if item not in before.objects])
+            allowed = self._painted(list(self.world.objects))
+            self.state["food"] = np.minimum(np.maximum(self.state["food"], fresh), allowed)
+
+    def _painted(self, patches: list[WorldObject]) -> Array:
+        grid = self.grid
+        food, field = np.zeros((grid.ny, grid.nx)), shapely.box(*grid.box)
+        for patch in patches:
+            for shape in filter(field.intersects, images([patch.shape], grid.box)):
+                inside = shapely.intersects_xy(shape, grid.x, grid.y[:, None])
+                food[inside] = np.maximum(food[inside], float(patch.options["amount"]))
+        return food
 
     def pour(self, extra: Array) -> None:
         share = moving_share(self.p)

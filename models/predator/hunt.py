@@ -30,12 +30,21 @@ from ..numerics.jit import kernel
 from ..numerics.shapes import lengths, random_in_ball, unit
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
-from .prey import PLANE, SPACE, Prey
+from .pair_sums import PLANE, SPACE
+from .prey import Prey
 
 _FEAR = "Fear"
 
 
 class Hunt(Prey):
+    """Prey whose fear spreads and speeds them up, in d = 2 or 3 dimensions and without units.
+
+    Notes
+    -----
+    The traits are `position` and `velocity`, both (n, d), and `fear`, (n,) from 0 to 1/2. `velocity` is the
+    paper's v; `velocities` gives (1 + 2 q) v, at which a prey really moves.
+    """
+
     name = "hunt"
     title = "Prey with contagious fear"
     source = "Chen, Mackey, Royston and Totari (2012), Contagion modeling, sections 3 and 4"
@@ -58,7 +67,8 @@ class Hunt(Prey):
         Parameter("contagion", 3.0, 0.0, 1000.0, symbol="B", slider=(0, 10), group=_FEAR,
                   help="How fast fear evens out between neighbours."),
         Parameter("one_way", False, group=_FEAR,
-                  help="Our extension: prey catch fear from others, but never calm. At most 20,000 prey."),
+                  help="Our extension: prey catch fear from others, but are never calmed by them. "
+                       "At most 20,000 prey."),
         Parameter("contagion_softening", 0.01, 1e-4, 10.0, symbol="ε", slider=(0.001, 0.1), log=True,
                   group=_FEAR, help="Added to the squared distance, so that contagion stays finite."),
         Parameter("alarm_radius", 0.3, 0.0, 100.0, symbol="C", slider=(0.2, 1), group=_FEAR,
@@ -73,18 +83,6 @@ class Hunt(Prey):
     def direct_only(p: Any) -> str:
         return "one_way" if p.one_way else "a 3-D run" if p.dimensions == 3 else ""
 
-    def cruise(self) -> float:
-        return max(1.0, self.p.chase_speed / 2)
-
-    def zones(self) -> tuple[Zone, ...]:
-        return Zone("Capture", self.p.capture_radius), Zone("Alarm", self.p.alarm_radius)
-
-    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
-        return random_in_ball(count, self.dimensions, 1.0, rng)
-
-    def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
-        return {"velocity": np.zeros_like(position), "fear": np.zeros(len(position))}
-
     def start(self) -> None:
         super().start()
         place = self.predators.position
@@ -92,8 +90,11 @@ class Hunt(Prey):
         turned = (place[:, 0] + 1j * place[:, 1]) * turn
         place[:, 0], place[:, 1] = turned.real, turned.imag
 
-    def velocities(self) -> Array:
-        return (1 + 2 * self.agents["fear"])[:, None] * self.agents["velocity"]
+    def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        return random_in_ball(count, self.dimensions, 1.0, rng)
+
+    def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
+        return {"velocity": np.zeros_like(position), "fear": np.zeros(len(position))}
 
     def move(self) -> None:
         p, dt, prey = self.p, self.dt, self.agents
@@ -129,6 +130,15 @@ class Hunt(Prey):
         )  # fmt: skip
         quarry = self.position[distances.argmin(axis=1)] if self.count else predators
         return flight, alarm, unit(quarry - predators)
+
+    def velocities(self) -> Array:
+        return (1 + 2 * self.agents["fear"])[:, None] * self.agents["velocity"]
+
+    def cruise(self) -> float:
+        return max(1.0, self.p.chase_speed / 2)
+
+    def zones(self) -> tuple[Zone, ...]:
+        return Zone("Capture", self.p.capture_radius), Zone("Alarm", self.p.alarm_radius)
 
     @agent_value("Fear", limits=(0.0, 0.5), colours="heat")
     def fear(self) -> Array:

@@ -1,6 +1,5 @@
-"""What prey do to each other over all distances, summed directly or by multipoles."""
+"""The base of both models: prey that all act on each other, summed directly or by multipoles."""
 
-import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,22 +10,25 @@ from ..core.errors import InputError
 from ..core.frame import Array
 from ..core.world import World
 from ..measures import averages
-from ..numerics.jit import helper, kernel
 from ..numerics.multipole import all_pairs_sums
 from ..numerics.threads import in_chunks
-from ..numerics.walls import Walls, closest_point, hidden
+from .pair_sums import PLANE, pairs_in_sight, seen_from, sum_pairs
 
 MULTIPOLE_FROM = 1000
 DIRECT_LIMIT = 20_000
-# The force between two prey at distance r, with cohesion a:
-PLANE, SPACE, ROOT = range(3)  # 1/r - a r;  1/r^2 - a r;  sqrt(r) - a r^2
 
 
 class Prey(Swarm):
-    """Prey that all repel and attract each other, and that deal with predators by their own equations."""
+    """Prey that all repel and attract each other, and that deal with predators by their own equations.
+
+    Attributes
+    ----------
+    softening : float
+        Added to squared distances, so that the repulsion stays finite. A model sets it.
+    """
 
     own_predators = True
-    softening: ClassVar[float]  # added to squared distances
+    softening: ClassVar[float]
 
     @staticmethod
     def direct_only(p: Any) -> str:
@@ -63,7 +65,28 @@ class Prey(Swarm):
         self, position: Array, law: int, cohesion: float,
         fear: Array | None = None, blur: float = 1.0, one_way: bool = False,
     ) -> tuple[Array, Array, Array]:  # fmt: skip
-        """Means over all prey of the force, of the weight 1/(blur + r^2), and of that weight times `fear`."""
+        """Means over all prey of the force, of the weight 1/(blur + r^2), and of that weight times `fear`.
+
+        Parameters
+        ----------
+        position : (n, d) array
+            Where the prey are.
+        law : int
+            The force: `PLANE`, `SPACE` or `ROOT` of `pair_sums`.
+        cohesion : float
+            The strength a of its attracting term.
+        fear : (n,) array, optional
+            Without it, only the force has a meaning.
+        blur : float
+            Added to r^2 in the weight.
+        one_way : bool
+            Weigh only those who are at least as afraid.
+
+        Returns
+        -------
+        force : (n, d) array
+        weight, weighted_fear : (n,) arrays
+        """
         count, dimensions = position.shape
         fear = np.zeros(0) if fear is None else fear
         # Prey that a wall presses together would otherwise fling each other away within one step.
@@ -83,7 +106,7 @@ class Prey(Swarm):
         points, sums = np.zeros((3, count)), np.zeros((count, 5))
         points[:dimensions] = position.T
         rules = law, cohesion, softening, fear, blur, one_way, self._sight_lines()
-        in_chunks(_sum_pairs, count, points, *rules, sums, grain=max(1, 300_000 // max(1, count)))
+        in_chunks(sum_pairs, count, points, *rules, sums, grain=max(1, 300_000 // max(1, count)))
         sums /= max(1, count)
         return sums[:, :dimensions], sums[:, 3], sums[:, 4]
 
@@ -91,87 +114,13 @@ class Prey(Swarm):
         """Which pairs no wall parts, judged once in a step; empty if walls do not count."""
         if not self.solids or self.count > MULTIPOLE_FROM:
             return np.zeros((0, 0), bool)
-        return self.remember(f"sight of {self.count}", lambda: _pairs_in_sight(self.position, self.walls))
+        return self.remember(f"sight of {self.count}", lambda: pairs_in_sight(self.position, self.walls))
 
     def in_sight(self, position: Array, predator: Array) -> Array | bool:
         """Which prey no wall parts from this predator."""
-        return _in_sight(position, predator[0], predator[1], self.walls) if self.solids else True
+        return seen_from(position, predator[0], predator[1], self.walls) if self.solids else True
 
     def notice(self) -> str:
         if not (self.solids and self.count > MULTIPOLE_FROM):
             return ""
         return f"Above {MULTIPOLE_FROM:,} prey, walls stop them and hide predators, but not other prey."
-
-
-@kernel
-def _in_sight(position: Array, x: float, y: float, walls: Walls) -> Array:
-    seen = np.empty(len(position), np.bool_)
-    for i in range(len(position)):
-        seen[i] = not hidden(walls, x, y, position[i, 0] - x, position[i, 1] - y)
-    return seen
-
-
-@kernel
-def _pairs_in_sight(position: Array, walls: Walls) -> Array:
-    count = len(position)
-    seen, clear = np.ones((count, count), np.bool_), np.full(count, np.inf)
-    for i in range(count):
-        x, y = position[i, 0], position[i, 1]
-        for segment in range(len(walls.segments)):
-            wall_x, wall_y = closest_point(walls.segments, segment, x, y)
-            clear[i] = min(clear[i], math.sqrt((wall_x - x) ** 2 + (wall_y - y) ** 2))
-        for j in range(i):
-            dx, dy = position[j, 0] - x, position[j, 1] - y
-            if dx * dx + dy * dy >= (clear[i] + clear[j]) ** 2 and hidden(walls, x, y, dx, dy):
-                seen[i, j] = seen[j, i] = False
-    return seen
-
-
-@helper
-def _fill_strengths(law: int, cohesion: float, softening: float, squares: Array, strengths: Array) -> None:
-    """Force over distance. One loop per law, so that each vectorises."""
-    if law == PLANE:
-        for j in range(len(squares)):
-            strengths[j] = 1 / (squares[j] + softening) - cohesion
-    elif law == SPACE:
-        for j in range(len(squares)):
-            strengths[j] = 1 / ((squares[j] + softening) * math.sqrt(squares[j] + softening)) - cohesion
-    else:
-        for j in range(len(squares)):
-            distance = math.sqrt(squares[j] + softening)
-            strengths[j] = 1 / math.sqrt(distance) - cohesion * distance
-
-
-@kernel(fast=True)
-def _sum_pairs(
-    low: int, high: int, points: Array, law: int, cohesion: float, softening: float,
-    fear: Array, blur: float, one_way: bool, sight: Array, sums: Array,
-) -> None:  # fmt: skip
-    count, xs, ys, zs = len(sums), points[0], points[1], points[2]
-    squares, strengths, seen = np.empty(count), np.empty(count), np.ones(count)
-    for i in range(low, high):
-        x, y, z = xs[i], ys[i], zs[i]
-        for j in range(count):
-            squares[j] = (x - xs[j]) ** 2 + (y - ys[j]) ** 2 + (z - zs[j]) ** 2
-        for j in range(len(sight)):
-            seen[j] = sight[i, j]
-        seen[i] = 0.0
-        _fill_strengths(law, cohesion, softening, squares, strengths)
-        force_x = force_y = force_z = weight = weighted = 0.0
-        for j in range(count):
-            force_x += seen[j] * strengths[j] * (x - xs[j])
-            force_y += seen[j] * strengths[j] * (y - ys[j])
-            force_z += seen[j] * strengths[j] * (z - zs[j])
-        least = fear[i] if one_way else -1.0
-        for j in range(len(fear)):
-            share = seen[j] * (fear[j] >= least) / (blur + squares[j])
-            weight += share
-            weighted += share * fear[j]
-        seen[i] = 1.0
-        sums[i, 0], sums[i, 1], sums[i, 2], sums[i, 3], sums[i, 4] = (
-            force_x,
-            force_y,
-            force_z,
-            weight,
-            weighted,
-        )

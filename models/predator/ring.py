@@ -27,8 +27,9 @@ from ..core.quantities import agent_value, metric, overlay
 from ..core.world import World, WorldObject
 from ..measures import averages
 from ..numerics.shapes import lengths, random_in_ball
-from . import theory
-from .prey import DIRECT_LIMIT, PLANE, ROOT, Prey
+from . import ring_theory
+from .pair_sums import PLANE, ROOT
+from .prey import DIRECT_LIMIT, Prey
 
 _MOST_SUBSTEPS = 5000
 _MOST_MODES = 100
@@ -37,6 +38,19 @@ _RING |= {"start": "ring", "time_step": 0.2, "capture_radius": 0.0}
 
 
 class Ring(Prey):
+    """Prey that surround a predator, on the plane and without units.
+
+    Attributes
+    ----------
+    laws : Laws
+        The parameters of the three interactions, from which `ring_theory` predicts radii and growth rates.
+
+    Notes
+    -----
+    The traits are `position` and `velocity`, both (n, 2). At first order `velocity` only records the last
+    substep's motion.
+    """
+
     name = "ring"
     title = "Rings round a predator"
     source = "Chen, Mackey, Royston and Totari (2012), Contagion modeling, section 5"
@@ -83,37 +97,19 @@ class Ring(Prey):
         return "the ring force" if p.force == "ring" else ""
 
     def prepare(self) -> None:
-        self.laws = theory.Laws(*(getattr(self.p, name) for name in theory.Laws._fields))
-
-    def cruise(self) -> float:
-        return 0.3
-
-    def zones(self) -> tuple[Zone, ...]:
-        return (Zone("Repulsion", self.p.cohesion ** (-1 / 2 if self.p.force == "swarm" else -2 / 3)),)
+        self.laws = ring_theory.Laws(*(getattr(self.p, name) for name in ring_theory.Laws._fields))
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
         if self.p.start == "disc":
             return random_in_ball(count, 2, 1.0, rng)
         angle = np.linspace(0, 2 * np.pi, count, endpoint=False)
-        rim = (theory.ring_radius(self.laws, count) or 1.0) * np.column_stack([np.cos(angle), np.sin(angle)])
+        rim = (ring_theory.ring_radius(self.laws, count) or 1.0) * np.column_stack(
+            [np.cos(angle), np.sin(angle)]
+        )
         return rim + self.p.start_noise * rng.standard_normal((count, 2))
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
         return {"velocity": np.zeros_like(position)}
-
-    def drift(self, bodies: Array) -> Array:
-        """V for the rows of `bodies`: the prey, then the predators."""
-        p, prey, predators = self.p, bodies[: self.count], bodies[self.count :]
-        drift = np.zeros_like(bodies)
-        drift[: self.count] = self.pair_means(prey, PLANE if p.force == "swarm" else ROOT, p.cohesion)[0]
-        for k in range(len(predators) if self.count else 0):
-            offset = prey - predators[k]
-            square = np.einsum("nd,nd->n", offset, offset) + self.softening
-            seen = self.in_sight(prey, predators[k])
-            drift[: self.count] += (seen * (p.flight / square + p.spring))[:, None] * offset
-            pull = seen / (square ** (p.falloff / 2) + p.saturation)
-            drift[self.count + k] = p.appetite / self.count * np.einsum("n,nd->d", pull, offset)
-        return drift
 
     def move(self) -> None:
         predators, left = self.predators, self.dt
@@ -128,6 +124,20 @@ class Ring(Prey):
             f"a predator is too close to its prey to follow at step {self.steps}; "
             "raise capture_radius or saturation, or lower appetite"
         )
+
+    def drift(self, bodies: Array) -> Array:
+        """V for the rows of `bodies`: the prey, then the predators."""
+        p, prey, predators = self.p, bodies[: self.count], bodies[self.count :]
+        drift = np.zeros_like(bodies)
+        drift[: self.count] = self.pair_means(prey, PLANE if p.force == "swarm" else ROOT, p.cohesion)[0]
+        for k in range(len(predators) if self.count else 0):
+            offset = prey - predators[k]
+            square = np.einsum("nd,nd->n", offset, offset) + self.softening
+            seen = self.in_sight(prey, predators[k])
+            drift[: self.count] += (seen * (p.flight / square + p.spring))[:, None] * offset
+            pull = seen / (square ** (p.falloff / 2) + p.saturation)
+            drift[self.count + k] = p.appetite / self.count * np.einsum("n,nd->d", pull, offset)
+        return drift
 
     def _substep(self, most: float) -> float:
         """One step of Heun's method, and its length."""
@@ -170,21 +180,31 @@ class Ring(Prey):
                 rate = max(rate, math.sqrt((lengths(drift[:n] - drift[k]) / distance).max(initial=0)))
         return most if rate * most <= 0.2 else 0.2 / rate
 
+    def cruise(self) -> float:
+        return 0.3
+
+    def zones(self) -> tuple[Zone, ...]:
+        return (Zone("Repulsion", self.p.cohesion ** (-1 / 2 if self.p.force == "swarm" else -2 / 3)),)
+
     def spectrum(self) -> Chart | None:
         count = min(self.p.agents, DIRECT_LIMIT)
-        radius = theory.ring_radius(self.laws, count) if count > 2 else None
+        radius = ring_theory.ring_radius(self.laws, count) if count > 2 else None
         labels = "Modes of a thin ring round one predator", "Mode", "Growth rate"
         if radius is None:
             return Chart(*labels, notes=("No thin ring is at rest with these parameters.",))
         modes = np.arange(min(count // 2, _MOST_MODES) + 1)
-        rates = [theory.mode_rates(self.laws, count, radius, mode, self.p.order == 2) for mode in modes]
+        rates = [ring_theory.mode_rates(self.laws, count, radius, mode, self.p.order == 2) for mode in modes]
         # Turning or shifting the whole ring changes nothing: modes 0 and 1 each have a zero for that.
         rates[:2] = [np.delete(row, np.argmin(np.abs(row))) for row in rates[:2]]
         growth = np.array([np.real(row).max() for row in rates])
         growing = modes[growth > 1e-9]
         verdict = f"unstable from mode {growing[0]}" if len(growing) else f"stable in modes 0 to {modes[-1]}"
         notes = [f"The ring of radius {radius:.4f} is {verdict}."]
-        if self.p.force == "swarm" and self.p.order == 1 and (window := theory.confusion_window(self.laws)):
+        if (
+            self.p.force == "swarm"
+            and self.p.order == 1
+            and (window := ring_theory.confusion_window(self.laws))
+        ):
             notes.append(
                 "The annulus traps the predator for appetites from {:.3g} to {:.3g}.".format(*window)
             )
@@ -200,7 +220,9 @@ class Ring(Prey):
             return []
         laws = self.laws if len(self.predators) else self.laws._replace(flight=0.0, spring=0.0)
         radii = (
-            theory.annulus_radii(laws) if laws.force == "swarm" else [theory.ring_radius(laws, self.count)]
+            ring_theory.annulus_radii(laws)
+            if laws.force == "swarm"
+            else [ring_theory.ring_radius(laws, self.count)]
         )
         return [circle(self._centre(), radius) for radius in radii or () if radius]
 

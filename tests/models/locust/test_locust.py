@@ -8,7 +8,7 @@ from support import advance, start, start_preset
 
 from swarmscope.lab.scenario.events import Add, Change, Remove
 from swarmscope.models.core.world import WorldObject
-from swarmscope.models.locust import outline
+from swarmscope.models.locust import alpha_shape
 from swarmscope.models.locust.fingers import find_fingers
 from swarmscope.models.numerics.cells import shortest
 
@@ -93,8 +93,8 @@ def test_an_unstable_step_is_named_as_the_cause_even_after_the_core_has_gone():
 
 def test_the_alpha_shape_of_a_lattice():
     lattice = np.mgrid[:11, :11].reshape(2, -1).T.astype(float)
-    shapes = [outline.alpha_shape(lattice, 0.75), outline.alpha_shape(lattice, 0.7)]
-    shapes += [outline.alpha_shape(lattice, 0.75, side=11.0), outline.alpha_shape(lattice[:11], 5.0)]
+    shapes = [alpha_shape.alpha_shape(lattice, 0.75), alpha_shape.alpha_shape(lattice, 0.7)]
+    shapes += [alpha_shape.alpha_shape(lattice, 0.75, side=11.0), alpha_shape.alpha_shape(lattice[:11], 5.0)]
     assert np.allclose(
         [(shape.area, shape.perimeter) for shape in shapes], [(100, 40), (0, 0), (121, 0), (0, 0)]
     )
@@ -103,10 +103,10 @@ def test_the_alpha_shape_of_a_lattice():
 def test_thinning_the_interior_leaves_the_alpha_shape_as_it_is(monkeypatch):
     points = 10 * np.random.default_rng(1).standard_normal((6000, 2))
     points = points[np.abs(points - (8, 0)).sum(axis=1) > 4]
-    assert len(outline._thinned(points, 2.0)) < 0.7 * len(points)
-    thinned = outline.alpha_shape(points, 2.0)
-    monkeypatch.setattr(outline, "_thinned", lambda position, alpha: position)
-    whole = outline.alpha_shape(points, 2.0)
+    assert len(alpha_shape._thinned(points, 2.0)) < 0.7 * len(points)
+    thinned = alpha_shape.alpha_shape(points, 2.0)
+    monkeypatch.setattr(alpha_shape, "_thinned", lambda position, alpha: position)
+    whole = alpha_shape.alpha_shape(points, 2.0)
     assert (thinned.area, thinned.perimeter) == pytest.approx((whole.area, whole.perimeter))
 
 

@@ -6,7 +6,7 @@ from support import advance, start, start_preset
 
 from swarmscope.lab.running.run import Run
 from swarmscope.lab.scenario.events import Set
-from swarmscope.models.predator import theory
+from swarmscope.models.predator import ring_theory
 
 CENTRED = [("predator", "POINT (0 0)")]
 
@@ -63,7 +63,7 @@ def test_a_mixed_push_gives_the_predicted_even_annulus():
 
 
 def test_the_predator_stays_centred_only_within_the_window_of_appetites():
-    assert theory.confusion_window(start("ring").model.laws) == pytest.approx((0.219, 0.756), abs=1e-3)
+    assert ring_theory.confusion_window(start("ring").model.laws) == pytest.approx((0.219, 0.756), abs=1e-3)
     settled = advance(start("ring", agents=100), 300)
     for appetite, centred in ((0.18, False), (0.27, True), (0.68, True), (0.85, False)):
         run = Run(settled.scenario, settled.checkpoint())
@@ -93,7 +93,7 @@ def test_the_modes_are_all_the_eigenvalues_of_the_jacobian(values, second_order)
     found = np.linalg.eigvals(np.block([[0 * one, one], [matrix, -one]]) if second_order else matrix)
     modes = [*range(11), *range(1, 10)]
     predicted = np.concatenate(
-        [theory.mode_rates(model.laws, 20, model.inner_radius(), m, second_order) for m in modes]
+        [ring_theory.mode_rates(model.laws, 20, model.inner_radius(), m, second_order) for m in modes]
     )
     gaps = np.abs(found[:, None] - predicted)
     assert len(found) == len(predicted) and gaps[linear_sum_assignment(gaps)].max() < 1e-6
@@ -105,7 +105,7 @@ def test_the_modes_are_all_the_eigenvalues_of_the_jacobian(values, second_order)
 )
 def test_known_growth_rates(mode, rates):
     model = thin_ring(agents=100, appetite=1.0)
-    assert sorted(theory.mode_rates(model.laws, 100, model.inner_radius(), mode).real) == pytest.approx(
+    assert sorted(ring_theory.mode_rates(model.laws, 100, model.inner_radius(), mode).real) == pytest.approx(
         rates, abs=1e-5
     )
 

@@ -11,6 +11,8 @@ from ..numerics.shapes import lengths
 
 
 class Outline(NamedTuple):
+    """An alpha shape's area in cm², and the edges of its rim in cm."""
+
     area: float
     edges: Array  # (m, 2, 2)
 

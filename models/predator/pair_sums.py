@@ -1,0 +1,89 @@
+"""Direct sums over all pairs of prey, and which of them a wall parts."""
+
+import math
+
+import numpy as np
+
+from ..core.frame import Array
+from ..numerics.jit import helper, kernel
+from ..numerics.walls import Walls, closest_point, hidden
+
+# The force between two prey at distance r, with cohesion a:
+PLANE, SPACE, ROOT = range(3)  # 1/r - a r;  1/r^2 - a r;  sqrt(r) - a r^2
+
+
+@kernel
+def seen_from(position: Array, x: float, y: float, walls: Walls) -> Array:
+    """A mask, (n,), of the prey that no wall parts from (x, y)."""
+    seen = np.empty(len(position), np.bool_)
+    for i in range(len(position)):
+        seen[i] = not hidden(walls, x, y, position[i, 0] - x, position[i, 1] - y)
+    return seen
+
+
+@kernel
+def pairs_in_sight(position: Array, walls: Walls) -> Array:
+    """A mask, (n, n), of the pairs that no wall parts."""
+    count = len(position)
+    seen, clear = np.ones((count, count), np.bool_), np.full(count, np.inf)
+    for i in range(count):
+        x, y = position[i, 0], position[i, 1]
+        for segment in range(len(walls.segments)):
+            wall_x, wall_y = closest_point(walls.segments, segment, x, y)
+            clear[i] = min(clear[i], math.sqrt((wall_x - x) ** 2 + (wall_y - y) ** 2))
+        for j in range(i):
+            dx, dy = position[j, 0] - x, position[j, 1] - y
+            if dx * dx + dy * dy >= (clear[i] + clear[j]) ** 2 and hidden(walls, x, y, dx, dy):
+                seen[i, j] = seen[j, i] = False
+    return seen
+
+
+@helper
+def _fill_strengths(law: int, cohesion: float, softening: float, squares: Array, strengths: Array) -> None:
+    """Force over distance. One loop per law, so that each vectorises."""
+    if law == PLANE:
+        for j in range(len(squares)):
+            strengths[j] = 1 / (squares[j] + softening) - cohesion
+    elif law == SPACE:
+        for j in range(len(squares)):
+            strengths[j] = 1 / ((squares[j] + softening) * math.sqrt(squares[j] + softening)) - cohesion
+    else:
+        for j in range(len(squares)):
+            distance = math.sqrt(squares[j] + softening)
+            strengths[j] = 1 / math.sqrt(distance) - cohesion * distance
+
+
+@kernel(fast=True)
+def sum_pairs(
+    low: int, high: int, points: Array, law: int, cohesion: float, softening: float,
+    fear: Array, blur: float, one_way: bool, sight: Array, sums: Array,
+) -> None:  # fmt: skip
+    """Fill rows of `sums`, (n, 5), with force (x, y, z), weight and weighted fear. `points` is (3, n)."""
+    count, xs, ys, zs = len(sums), points[0], points[1], points[2]
+    squares, strengths, seen = np.empty(count), np.empty(count), np.ones(count)
+    for i in range(low, high):
+        x, y, z = xs[i], ys[i], zs[i]
+        for j in range(count):
+            squares[j] = (x - xs[j]) ** 2 + (y - ys[j]) ** 2 + (z - zs[j]) ** 2
+        for j in range(len(sight)):
+            seen[j] = sight[i, j]
+        seen[i] = 0.0
+        _fill_strengths(law, cohesion, softening, squares, strengths)
+        force_x = force_y = force_z = weight = weighted = 0.0
+        for j in range(count):
+            force_x += seen[j] * strengths[j] * (x - xs[j])
+            force_y += seen[j] * strengths[j] * (y - ys[j])
+            force_z += seen[j] * strengths[j] * (z - zs[j])
+        least = fear[i] if one_way else -1.0
+        for j in range(len(fear)):
+            share = seen[j] * (fear[j] >= least) / (blur + squares[j])
+            weight += share
+            weighted += share * fear[j]
+        seen[i] = 1.0
+        sums[i, 0], sums[i, 1], sums[i, 2], sums[i, 3], sums[i, 4] = (
+            force_x,
+            force_y,
+            force_z,
+            weight,
+            weighted,
+        )
