@@ -18,17 +18,18 @@ from .scenario.file import load_scenario, to_toml
 
 @dataclass(frozen=True)
 class Result:
-    """What `simulate` gives.
+    """What `simulate` gives, with n agents in d dimensions. Numbers are in the model's units.
 
     Attributes
     ----------
-    metrics
-        Columns of equal length: "step", "time" and each metric. `pandas.DataFrame(metrics)` is the table.
-    final
-        The arrays of `final.npz`: "id", "position", "velocity", "predator_position" and each field.
-    frames
+    metrics : dict of ndarray, each of shape (rows,)
+        "step", "time" and each metric. ``pandas.DataFrame(metrics)`` is the table.
+    final : dict of ndarray
+        The last state, sorted by id: "id" (n,), "position" and "velocity" (n, d), and "predator_position"
+        (predators, d). Each field is (ny, nx), or (nx,) on a line, on "grid_x" (nx,) and "grid_y" (ny,).
+    frames : list of dict
         With `every`: the same arrays, and "time", at the start and every so many steps after it.
-    scenario
+    scenario : str
         The scenario as TOML, with every value filled in.
     """
 
@@ -47,10 +48,34 @@ def simulate(
     time: float | None = None,
     every: int | None = None,
 ) -> Result:
-    """Run a preset, a scenario file or a model's defaults, for its own length unless one is given.
+    """Run a scenario to its end, without a window.
 
-    `parameters` takes the keys of `--set`. Raises `InputError` for bad input and `RunError` if the run fails.
-    An exception in your own model's code comes through as it is, with its traceback.
+    Parameters
+    ----------
+    scenario : str or Path
+        A preset's name, a scenario file, a folder of results, or a model's name for its defaults.
+    parameters : dict, optional
+        Changed values, in the model's units. A key is a parameter, or OBJECT.x, .y, .size or .OPTION.
+    seed : int, optional
+        Replaces the scenario's seed.
+    steps : int, optional
+        The length in steps. By default the scenario's own length is used.
+    time : float, optional
+        The length in the model's unit of time, in place of `steps`.
+    every : int, optional
+        Keep a frame every so many steps.
+
+    Returns
+    -------
+    Result
+        The metrics over time, the last state and the frames.
+
+    Raises
+    ------
+    InputError
+        If the scenario or a value cannot be used.
+    RunError
+        If the run fails. An exception in your own model's code comes through as it is.
     """
     if str(scenario) not in presets.paths():  # anything else may name an installed model
         for problem in plugins.load_installed():

@@ -23,7 +23,23 @@ _sources: set[str] = set()
 
 
 def load_plugin(path: str | Path) -> "list[type[Model]]":
-    """Run a Python file and register the models in it. Loading it again replaces them."""
+    """Run a Python file and register the models in it. Loading it again replaces them.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. Its code runs with your rights.
+
+    Returns
+    -------
+    list of type
+        The model classes. Each one's `name` now works wherever a scenario's does.
+
+    Raises
+    ------
+    InputError
+        If the file fails, defines no model, or declares one wrongly.
+    """
     path = Path(path)
     with at(path):
         check_readable(path, 10)

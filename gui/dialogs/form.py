@@ -44,7 +44,7 @@ class FormDialog(QDialog):
     """Stays open, and shows the cause, for as long as `read` refuses the entries. `answer` is its result."""
 
     def __init__(
-        self, parent: QWidget, title: str, action: str, read: Callable[[], Any], intro: str = ""
+        self, parent: QWidget | None, title: str, action: str, read: Callable[[], Any], intro: str = ""
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)

@@ -20,7 +20,7 @@ def rampable(run: RunState) -> list[Parameter]:
 
 
 class RampDialog(FormDialog):
-    def __init__(self, parent: QWidget, run: RunState, pace: float) -> None:
+    def __init__(self, parent: QWidget | None, run: RunState, pace: float) -> None:
         super().__init__(
             parent,
             "Ramp a parameter",

@@ -10,6 +10,7 @@ from ...models.core.errors import InputError
 
 MAX_VERTICES = 500_000
 MAX_COORDINATE = 1e9
+MAX_COLLECTIONS = 200
 
 
 def check_plan_vertices(count: int) -> None:
@@ -17,12 +18,17 @@ def check_plan_vertices(count: int) -> None:
         raise InputError(f"the plan has more than {MAX_VERTICES:,} vertices, which is the limit")
 
 
+def check_collections(text: str, what: str) -> None:
+    """The parser recurses into each one."""
+    if text.upper().count("COLLECTION") > MAX_COLLECTIONS:
+        raise InputError(f"{what} has more than {MAX_COLLECTIONS} collections, which is the limit")
+
+
 def parse_wkt(text: str, closing_rings: bool = False) -> BaseGeometry:
     """Any geometry, valid or not, within the limits."""
     if text.count(",") > MAX_VERTICES:
         raise InputError(f"the shape has more than {MAX_VERTICES:,} vertices, which is the limit")
-    if text.upper().count("COLLECTION") > 200:
-        raise InputError("the shape has more than 200 collections, which is the limit")
+    check_collections(text, "the shape")
     try:
         with np.errstate(all="ignore"):
             shape = shapely.from_wkt(text, on_invalid="fix") if closing_rings else None
@@ -53,3 +59,7 @@ def to_wkt(shape: BaseGeometry) -> str:
     """WKT that reads back to the same bits, which GEOS's own writer does not promise."""
     values = iter(shapely.get_coordinates(shape, include_z=shape.has_z).ravel().tolist())
     return re.sub(r"-?\d[\d.e+-]*", lambda _: repr(next(values)).removesuffix(".0"), shape.wkt)
+
+
+def polygons(shape: BaseGeometry) -> list[BaseGeometry]:
+    return [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0]

@@ -9,12 +9,13 @@ import numpy as np
 
 from ...models.core.errors import InputError, at
 from ...models.core.frame import Array
+from ..files.formats import check_format
 from ..files.writing import atomic
 from ..running.run import Checkpoint
 from ..scenario.events import Set
 from ..scenario.file import from_table, to_toml
 from ..scenario.scenario import Scenario
-from ..scenario.toml import check_format, parse_toml
+from ..scenario.toml import parse_toml
 
 FORMAT = 1
 

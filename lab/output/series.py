@@ -19,6 +19,7 @@ from ...models.numerics.shapes import solid_area
 from ..files.wkt import to_wkt
 from ..files.writing import atomic
 from ..running.run import Run
+from ..scenario.events import Change, Remove
 from ..tracks.databases import HDF5_FORMAT
 from ..tracks.writing import RECORD
 
@@ -114,9 +115,8 @@ class Trajectories(Series):
     def _walkable(self, extent: BaseGeometry) -> BaseGeometry:
         """One polygon that holds every sample: the outline less the solids that stood throughout."""
         scenario, setting = self._run.scenario, self._run.scenario.setting
-        lasting = setting.world.of_kind("obstacle")
-        for event in scenario.events:
-            lasting = [item for item in lasting if item.id != getattr(event.action, "id", None)]
+        touched = {event.action.id for event in scenario.events if isinstance(event.action, Remove | Change)}
+        lasting = [item for item in setting.world.of_kind("obstacle") if item.id not in touched]
         outline = extent if setting.world.outline is None else setting.world.outline
         floor = outline.difference(solid_area(item.shape for item in lasting))
         return next(area for area in (floor, outline, outline.convex_hull) if area.geom_type == "Polygon")

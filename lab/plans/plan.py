@@ -12,13 +12,13 @@ from ...models.core.errors import InputError, at
 from ...models.core.world import World, WorldObject
 from ...models.registry import model_named
 from ..files.units import METRES, metres_per
-from ..files.wkt import MAX_VERTICES
+from ..files.wkt import MAX_VERTICES, polygons
 from ..scenario.events import checked_object
 from ..scenario.scenario import Scenario, default_scenario
 from ..scenario.schema import MAX_OBJECTS, About
 from . import image, wkt
 from .drawing import Drawing, Piece
-from .repair import areas_and_lines, floor_from, polygons, where
+from .repair import areas_and_lines, floor_from, where
 
 SUFFIXES = (".wkt", ".dxf", *image.SUFFIXES)
 _PLAUSIBLE = (2.0, 5000.0)  # a plan's longest side, in metres

@@ -5,6 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...models.core.errors import InputError
+from ..files.wkt import polygons
 from .drawing import Piece
 
 _THICKEST_WALL = 0.6
@@ -14,10 +15,6 @@ GAP = 0.05  # metres; ends this close are meant to meet
 def where(shape: BaseGeometry) -> str:
     x, y = shapely.get_coordinates(shape)[0]
     return f"({x:.10g}, {y:.10g})"
-
-
-def polygons(shape: BaseGeometry) -> list[BaseGeometry]:
-    return [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0]
 
 
 def mended(piece: Piece, notes: list[str]) -> BaseGeometry:

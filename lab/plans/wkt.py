@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..files.reading import read_text
-from ..files.wkt import MAX_VERTICES, check_plan_vertices, parse_wkt
+from ..files.wkt import MAX_VERTICES, check_collections, check_plan_vertices, parse_wkt
 from .drawing import Drawing, Piece
 
 MAX_MEGABYTES = 30
@@ -24,6 +24,7 @@ def read_wkt(path: Path) -> Drawing:
     )
     texts = _shapes_in(text.replace("\u2212", "-")) or [text.strip()]
     check_plan_vertices(sum(part.count(",") for part in texts))
+    check_collections("".join(texts), "the plan")
     shapes = [parse_wkt(part, closing_rings=True) for part in texts]
     shape = shapes[0] if len(shapes) == 1 else shapely.GeometryCollection(shapes)
     drawing, parts = Drawing(usually_metres=True), list(shapely.get_parts(shape))

@@ -228,7 +228,9 @@ def _with_edits_at_start(scenario: Scenario, now: int) -> Scenario:
                 events = [
                     e
                     for e in events
-                    if not (e.improvised and getattr(e.action, "parameter", "") in action.values)
+                    if not (
+                        e.improvised and isinstance(e.action, Ramp) and e.action.parameter in action.values
+                    )
                 ]
     events.sort(key=lambda event: event.step)
     return replace(scenario, parameters=setting.values, world=setting.world, events=tuple(events))

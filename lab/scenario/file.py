@@ -193,7 +193,11 @@ def _action_table(action: Action) -> dict[str, Any]:
             return {"change": {"id": name, "shape": None if shape is None else to_wkt(shape), **options}}
         case Set(values):
             return {"set": dict(values)}
-        case Ramp() | Steer():
-            return {type(action).__name__.lower(): vars(action)}
-        case Spawn(shape, count) | Withdraw(shape, count):
-            return {type(action).__name__.lower(): {"shape": to_wkt(shape), "count": count}}
+        case Ramp(name, to, steps):
+            return {"ramp": {"parameter": name, "to": to, "steps": steps}}
+        case Steer(name, to):
+            return {"steer": {"id": name, "to": to}}
+        case Spawn(shape, count):
+            return {"spawn": {"shape": to_wkt(shape), "count": count}}
+        case Withdraw(shape, count):
+            return {"withdraw": {"shape": to_wkt(shape), "count": count}}

@@ -88,6 +88,12 @@ class Scenario:
             return find(self.model.declared(), key)
         return find(_PLACE + kind_named(self.model, self.world.get(name).kind).options, part, "option")
 
+    def typed_key(self, key: str, seed_flag: str = "--seed") -> Parameter:
+        """As `adjustable`, for a key on the command line, where seed and length have flags of their own."""
+        if key in ("seed", "steps", "time") and key not in self.parameters:
+            raise InputError(f"this is no parameter; use {seed_flag if key == 'seed' else f'--{key}'}")
+        return self.adjustable(key)
+
     def parse(self, assignments: Iterable[str]) -> dict[str, Value]:
         """Values for `changed` from KEY=VALUE texts."""
         values = {}
@@ -96,9 +102,7 @@ class Scenario:
             with at(f"--set {text}"):
                 if not equals:
                     raise InputError("write it as KEY=VALUE")
-                if key.strip() in ("seed", "steps", "time"):
-                    raise InputError(f"this is no parameter; use --{key.strip()}")
-                values[key.strip()] = self.adjustable(key.strip()).parse(value)
+                values[key.strip()] = self.typed_key(key.strip()).parse(value)
         return values
 
     def _with(self, key: str, value: Any) -> "Scenario":

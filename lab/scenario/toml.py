@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models.core.errors import InputError
+from ..files.formats import check_format
 from ..files.reading import read_text
 from .schema import FORMAT
 
@@ -30,13 +31,6 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"the key 'format' is missing; begin the file with the line: format = {FORMAT}")
     check_format(data["format"], FORMAT)
     return data
-
-
-def check_format(found: object, newest: int) -> None:
-    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
-        raise InputError(f"format must be a whole number such as {newest}, not {found!r}")
-    if found > newest:
-        raise InputError(f"format {found} is newer than this version reads ({newest}); update Swarmscope")
 
 
 def _lower_keys(value: Any) -> Any:

@@ -106,11 +106,9 @@ def parse_vary(scenario: Scenario, assignments: list[str]) -> dict[str, tuple[Va
         with at(f"--vary {text}"):
             if not equals:
                 raise InputError("write it as KEY=START:STOP:COUNT or KEY=A,B,C")
-            if key == "seed":
-                raise InputError("this is no parameter; use --seeds")
             if key in vary:
                 raise InputError(f"{key} is varied twice")
-            vary[key] = parse_values(scenario.adjustable(key), values)
+            vary[key] = parse_values(scenario.typed_key(key, "--seeds"), values)
     return vary
 
 

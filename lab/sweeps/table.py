@@ -11,9 +11,9 @@ import numpy as np
 from ...models.core.errors import InputError, at
 from ...models.core.frame import Array
 from ...models.core.parameters import Value
+from ..files.formats import check_format
 from ..files.writing import write_csv
 from ..output.results import JOURNAL
-from ..scenario.toml import check_format
 from .study import Point, Study
 
 FORMAT = 1
@@ -79,10 +79,10 @@ class SweepTable:
 
     def write_csv(self) -> None:
         names = list(self.study.scenario.model.quantities("metric"))
-        # A parameter and a metric may share a name; the varied one keeps it.
+        # A parameter may share its name with a metric or the seed; the varied one keeps it.
         header = [
             *self.study.vary,
-            "seed",
+            "run_seed" if "seed" in self.study.vary else "seed",
             "status",
             *(f"measured_{n}" if n in self.study.vary else n for n in names),
             "error",

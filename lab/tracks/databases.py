@@ -10,10 +10,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...models.core.errors import InputError, at
+from ..files.formats import check_format
 from ..files.reading import check_readable
-from ..files.wkt import parse_wkt
-from ..plans.repair import polygons
-from ..scenario.toml import check_format
+from ..files.wkt import parse_wkt, polygons
 from .data import MAX_ROWS, Samples, check_rows
 
 MAX_MEGABYTES = 4000

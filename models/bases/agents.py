@@ -22,10 +22,18 @@ from .model import Model
 
 
 class AgentModel(Model):
-    """Keeps one array per trait in `agents`, a row per agent, and gives them the shared metrics.
+    """A model of n individuals in d dimensions. It gives them the shared metrics, such as polarisation.
 
-    Required traits are "position" (n, d) and either "velocity" or a unit "heading". "id" is added here and
-    stays with an agent when rows are sorted or removed. The head count is the parameter `agents`.
+    The head count at the start is the parameter `agents`.
+
+    Attributes
+    ----------
+    agents : dict of ndarray
+        An array per trait, with a row per agent. Required are "position" (n, d), and either a "velocity" or
+        a unit "heading" (n, d). "id" (n,) is added here, and stays with an agent when rows are sorted or
+        removed.
+    predators : Predators
+        Their positions and velocities, each (predators, d).
     """
 
     add_hint: ClassVar[str] = "Click or drag a circle to add agents."
@@ -38,64 +46,165 @@ class AgentModel(Model):
     # What a model implements.
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
-        """Where the agents start, (count, d)."""
+        """Say where the agents start.
+
+        Parameters
+        ----------
+        count : int
+            How many start.
+        rng : numpy.random.Generator
+            The only source of chance that replays exactly.
+
+        Returns
+        -------
+        ndarray, shape (count, d)
+            In the model's unit of length.
+        """
         raise NotImplementedError
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
-        """All traits but position and id, for agents that start or are added at these places."""
+        """Give their traits to agents that start, or are added during a run.
+
+        Parameters
+        ----------
+        position : ndarray, shape (m, d)
+            Where they are, in the model's unit of length.
+        rng : numpy.random.Generator
+            The only source of chance that replays exactly.
+
+        Returns
+        -------
+        dict of ndarray
+            Every trait but "position" and "id", each with m rows. It must hold a unit "heading" or a "velocity",
+            of shape (m, d).
+        """
         raise NotImplementedError
 
     def reach(self) -> float:
-        """The model's typical interaction distance, finite and positive. It scales glyphs and groups."""
+        """Give the typical distance over which agents interact. It scales glyphs, groups, walls and predators.
+
+        Returns
+        -------
+        float
+            Finite and positive, in the model's unit of length.
+        """
         return 1.0
 
     def agent_size(self) -> float:
-        """The length of an agent's glyph, in world units."""
+        """Give the length of an agent's glyph.
+
+        Returns
+        -------
+        float
+            In the model's unit of length.
+        """
         return 0.5 * self.reach()
 
     def link_range(self) -> float:
-        """Agents this close belong to one group."""
+        """Give the distance within which two agents belong to one group.
+
+        Returns
+        -------
+        float
+            In the model's unit of length.
+        """
         return self.reach()
 
     def zones(self) -> tuple[Zone, ...]:
-        """The interaction ranges to draw round a selected agent."""
+        """Give the ranges to draw round a selected agent.
+
+        Returns
+        -------
+        tuple of Zone
+            Radii in the model's unit of length, and angles of view in radians.
+        """
         return ()
 
     def headings(self) -> Array:
+        """Give the way that each agent faces.
+
+        Returns
+        -------
+        ndarray, shape (n, d)
+            Unit vectors.
+        """
         return self.agents["heading"] if "heading" in self.agents else unit(self.agents["velocity"])
 
     def velocities(self) -> Array:
+        """Give each agent's velocity.
+
+        Returns
+        -------
+        ndarray, shape (n, d)
+            In the model's unit of length per unit of time.
+        """
         return self.agents["velocity"]
 
     # What a model can use.
 
     @property
     def count(self) -> int:
+        """int: The present head count n, which predators can bring to 0."""
         return len(self.agents["id"])
 
     @property
     def position(self) -> Array:
+        """ndarray, shape (n, d): The trait "position" itself, in the model's unit of length."""
         return self.agents["position"]
 
     @property
     def key(self) -> np.uint64:
-        """This step's key for `noise.uniform` and `noise.normal` inside kernels."""
+        """numpy.uint64: This step's key for `noise.uniform` and `noise.normal` inside kernels."""
         return noise.step_key(self.seed, self.steps)
 
     def uniform(self, draw: int = 0) -> Array:
-        """A number in [0, 1) per agent. Give each use within a step its own `draw`."""
+        """Draw a number in [0, 1) for each agent. It depends on seed, step, id and `draw` alone.
+
+        Parameters
+        ----------
+        draw : int
+            Give each use within a step its own.
+
+        Returns
+        -------
+        ndarray, shape (n,)
+        """
         return noise.per_agent(self.key, self.agents["id"], draw, False)
 
     def normal(self, draw: int = 0) -> Array:
-        """A standard normal number per agent."""
+        """Draw a standard normal number for each agent. It depends on seed, step, id and `draw` alone.
+
+        Parameters
+        ----------
+        draw : int
+            Give each use within a step its own.
+
+        Returns
+        -------
+        ndarray, shape (n,)
+        """
         return noise.per_agent(self.key, self.agents["id"], draw, True)
 
     def keep(self, rows: Array) -> None:
-        """Keep the agents that a mask or an index array selects, in that order."""
+        """Keep some of the agents, with all their traits.
+
+        Parameters
+        ----------
+        rows : ndarray
+            A mask (n,), or the rows to keep in their new order.
+        """
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         self.agents = {name: array.take(rows, axis=0) for name, array in self.agents.items()}
 
     def append(self, position: Array, rng: np.random.Generator) -> None:
+        """Add agents, with new ids and the traits that `new_agents` gives.
+
+        Parameters
+        ----------
+        position : ndarray, shape (m, d)
+            In the model's unit of length.
+        rng : numpy.random.Generator
+        """
         first = int(self.state["next_id"])
         new = {"id": np.arange(first, first + len(position)), "position": position}
         new |= self.new_agents(position, rng)
@@ -108,7 +217,19 @@ class AgentModel(Model):
         }
 
     def places_in(self, area: BaseGeometry, count: int, rng: np.random.Generator) -> Array:
-        """Where added agents go."""
+        """Say where agents go that a user adds.
+
+        Parameters
+        ----------
+        area : shapely geometry
+            What the user marked, in the model's unit of length.
+        count : int
+        rng : numpy.random.Generator
+
+        Returns
+        -------
+        ndarray, shape (count, d)
+        """
         points = random_points(area, count, rng)
         if self.dimensions < 3:
             return points[:, : self.dimensions]

@@ -15,7 +15,10 @@ _CLICK_SHARE = 0.1  # of the starting mass
 
 
 class DensityModel(Model):
-    """Gives such a model its mass, and bumps that a click adds."""
+    """A model whose animals are a density on a periodic grid. It gets its mass, and bumps that a click adds.
+
+    A density is animals per unit of area, shape (ny, nx), or per unit of length on a line, shape (nx,).
+    """
 
     add_hint: ClassVar[str] = "Click or drag a circle to add a bump of animals."
 
@@ -23,18 +26,36 @@ class DensityModel(Model):
 
     @property
     def grid(self) -> Grid:
+        """Grid: The nodes. Its box is also the torus."""
         raise NotImplementedError
 
     def density(self) -> Array:
-        """Animals of every heading, on the grid."""
+        """Give the density of animals of every heading.
+
+        Returns
+        -------
+        ndarray, shape (ny, nx) or (nx,)
+        """
         raise NotImplementedError
 
     def pour(self, extra: Array) -> None:
-        """Add this density."""
+        """Add animals.
+
+        Parameters
+        ----------
+        extra : ndarray, shape (ny, nx) or (nx,)
+            Their density.
+        """
         raise NotImplementedError
 
     def thin(self, kept: Array) -> None:
-        """Keep this share of the animals in each cell."""
+        """Take animals away.
+
+        Parameters
+        ----------
+        kept : ndarray, shape (ny, nx) or (nx,)
+            The share that stays in each cell.
+        """
         raise NotImplementedError
 
     # The life cycle.

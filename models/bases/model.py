@@ -29,11 +29,30 @@ def _total(values: Array) -> complex:
 class Model:
     """A model's declaration (the class) and one run's state (an instance).
 
-    All that changes during a run lives in `state`, as plain arrays, so a checkpoint is a copy. Any other
-    attribute must follow from the parameters and the world alone, and is rebuilt by `prepare`.
+    A run calls `check`, `prepare` and `start`, then `step` again and again. A live edit calls `check`,
+    `prepare` and `edited`. Restoring a checkpoint calls `check` and `prepare` only. Lengths are in
+    `length_unit` and times in `time_unit`; a model without units leaves both empty.
 
-    Life of an instance: `check`, `prepare`, `start`, then `step` again and again. A live edit calls
-    `check`, `prepare` and `edited`. Restoring a checkpoint calls `prepare` only.
+    Parameters
+    ----------
+    values : mapping
+        The value of every declared parameter.
+    world : World
+        The outline and the objects.
+    seed : int
+        Decides the start and all noise.
+
+    Attributes
+    ----------
+    p : namespace
+        The parameters' present values, by name.
+    state : dict of ndarray
+        All that changes during a run, so that a checkpoint is a copy. Any other attribute must follow from
+        the parameters and the world alone, and is rebuilt by `prepare`.
+    steps : int
+        The steps done so far.
+    time : float
+        The clock, in `time_unit`.
     """
 
     name: ClassVar[str]
@@ -63,101 +82,229 @@ class Model:
 
     @classmethod
     def check(cls, p: Any, world: World) -> None:
-        """Raise `InputError` if the parameters and the world cannot work together. Must be quick."""
+        """Refuse parameters and a world that cannot work together. It must be quick.
+
+        Parameters
+        ----------
+        p : namespace
+            The values by name, each within its own range.
+        world : World
+
+        Raises
+        ------
+        InputError
+            With the cause, in the user's words.
+        """
 
     def prepare(self) -> None:
-        """Derive tables from `self.p` and `self.world`. Must neither read nor change `state`."""
+        """Derive tables from `self.p` and `self.world`. It must neither read nor change `state`."""
 
     def start(self) -> None:
         """Fill `state` for step 0."""
         raise NotImplementedError
 
     def step(self) -> None:
-        """Advance `state` by `dt`. Raise `RunError` with the cause if that is impossible."""
+        """Advance `state` by `dt`.
+
+        Raises
+        ------
+        RunError
+            With the cause, if that is impossible.
+        """
         raise NotImplementedError
 
     def edited(self, before: World) -> None:
-        """Adapt `state` to a live change of a parameter or of the world, which was `before`."""
+        """Adapt `state` to a live change of a parameter or of the world.
+
+        Parameters
+        ----------
+        before : World
+            The world before the change.
+        """
 
     def add_agents(self, area: BaseGeometry, count: int) -> None:
-        """Add `count` agents, or a bump of density, in `area`. On a line only its x range counts."""
+        """Add agents, or a bump of density.
+
+        Parameters
+        ----------
+        area : shapely geometry
+            Where, in `length_unit`. On a line only its range of x counts.
+        count : int
+            How many.
+        """
         raise InputError(f"nothing can be added to a run of {self.name}")
 
     def withdraw_agents(self, area: BaseGeometry, count: int) -> None:
-        """Take back the latest `add_agents`, which had these arguments."""
+        """Take back the latest `add_agents`.
+
+        Parameters
+        ----------
+        area : shapely geometry
+        count : int
+            The arguments that it had.
+        """
         raise InputError(f"nothing can be withdrawn from a run of {self.name}")
 
     @property
     def dt(self) -> float:
+        """float: The length of a step in `time_unit`: the parameter `time_step`, or 1 without it."""
         return getattr(self.p, "time_step", 1.0)
 
     @property
     def dimensions(self) -> int:
+        """int: 1 on a line, 2 on a plane and 3 in space."""
         return 2
 
     @property
     def torus(self) -> Box | None:
-        """The periodic box, if opposite edges are joined."""
+        """(left, bottom, right, top) or None: The box whose opposite edges are joined, in `length_unit`."""
         return None
 
     @property
     def grid(self) -> Grid | None:
-        """Where the fields live."""
+        """Grid or None: The nodes on which every field lives, as an array (ny, nx)."""
         return None
 
     def box(self) -> Box:
-        """What a fitted camera should show."""
+        """Say what a fitted camera should show.
+
+        Returns
+        -------
+        (left, bottom, right, top)
+            In `length_unit`.
+        """
         return self.torus or (self.grid.box if self.grid else (-1.0, -1.0, 1.0, 1.0))
 
     def sample_every(self) -> int:
-        """Steps between two rows of exported metrics, so that costly ones do not outweigh the run."""
+        """Say how often to export the metrics, so that costly ones do not outweigh the run.
+
+        Returns
+        -------
+        int
+            The steps between two rows.
+        """
         return 1
 
     def notice(self) -> str:
-        """Something the user should know about the present state."""
+        """Tell the user something about the present state.
+
+        Returns
+        -------
+        str
+            A sentence, or nothing.
+        """
         return ""
 
     def known_duration(self) -> float:
-        """How long a run lasts, if that is known beforehand, as it is of a recording; else 0."""
+        """Say how long a run lasts, if that is known beforehand, as it is of a recording.
+
+        Returns
+        -------
+        float
+            In `time_unit`, or 0 if it is not known.
+        """
         return 0.0
 
     def finished(self) -> str:
-        """Why the run has come to its natural end, if it has."""
+        """Say whether the run has come to its natural end.
+
+        Returns
+        -------
+        str
+            A sentence that says why, or nothing.
+        """
         return ""
 
     def stalled(self) -> str:
-        """Why the run will get nowhere without an edit, if so."""
+        """Say whether the run will get nowhere without an edit.
+
+        Returns
+        -------
+        str
+            A sentence that says why, or nothing.
+        """
         return ""
 
     def space_time(self) -> SpaceTime | None:
-        """The diagram of a model on a line, as copies."""
+        """Give the recent past of a model on a line.
+
+        Returns
+        -------
+        SpaceTime or None
+            Copies, with the density as an array (times, cells).
+        """
         return None
 
     def spectrum(self) -> Chart | None:
-        """Growth rates of small disturbances, from the parameters alone."""
+        """Give the growth rates of small disturbances, from the parameters alone.
+
+        Returns
+        -------
+        Chart or None
+            Rates per `time_unit`, against the mode or the wave number.
+        """
         return None
 
     def probe(self, x: float, y: float) -> Chart | None:
-        """What a click at this point reveals."""
+        """Say what a click reveals.
+
+        Parameters
+        ----------
+        x, y : float
+            The clicked point, in `length_unit`.
+
+        Returns
+        -------
+        Chart or None
+        """
         return None
 
     def sketch(self) -> list[Mark]:
-        """A small diagram of the present rules, within x 0..4 and y 0..1.5."""
+        """Draw a small diagram of the present rules.
+
+        Returns
+        -------
+        list of Mark
+            Within x from 0 to 4 and y from 0 to 1.5, without units.
+        """
         return []
 
     # What a model can use.
 
     def rng(self, stream: int = 0) -> np.random.Generator:
-        """Random numbers that depend on seed, step and `stream` alone: for starts and additions."""
+        """Give random numbers for a start or an addition, which depend on seed and step alone.
+
+        Parameters
+        ----------
+        stream : int
+            Tells apart several uses within a step.
+
+        Returns
+        -------
+        numpy.random.Generator
+        """
         return np.random.default_rng([self.seed, self.steps, stream])
 
     def remember(self, key: str, compute: Callable[[], Any]) -> Any:
-        """Share one costly result among the quantities of a step."""
+        """Share one costly result among the quantities of a step.
+
+        Parameters
+        ----------
+        key : str
+            Names the result.
+        compute : callable
+            Takes no arguments. It is called at most once a step.
+
+        Returns
+        -------
+        object
+            What `compute` gave.
+        """
         if key not in self._remembered:
             self._remembered[key] = compute()
         return self._remembered[key]
 
-    # What a run calls.
+    # What a run calls. Base classes extend these; a model has no need to.
 
     @classmethod
     def declared(cls) -> tuple[Parameter, ...]:

@@ -37,10 +37,25 @@ _OPEN = (0.0, 0.0, 0.0, 0.0)
 
 
 class Swarm(AgentModel):
-    """A model writes `move` as its paper has it. With nothing placed, a step is just that.
+    """The base of an animal model on a plane or in space, with n animals in d dimensions.
 
-    Otherwise animals first turn from walls and predators, then move, then slide along any wall that the
-    move would have crossed. Predators chase the nearest animal, unless the model has `own_predators`.
+    A subclass gives a `name` and `parameters`, and writes `start_positions` and `move` as its paper has
+    them. With nothing placed, a step is just that move. Otherwise animals first turn from walls and
+    predators, then move, then slide along any wall that the move would have crossed. Predators chase the
+    nearest animal. Lengths and times are in whatever units the model uses.
+
+    Attributes
+    ----------
+    name : str
+        Lower-case letters, digits and hyphens.
+    parameters : tuple of Parameter
+        `agents`, the head count, is required. `time_step` sets `dt`, `dimensions` sets d, and `speed` is the
+        speed that goes with a "heading".
+    p : namespace
+        The parameters' present values, by name.
+    agents : dict of ndarray
+        All that changes, with a row per animal: "id" (n,), "position" (n, d), a unit "heading" or a
+        "velocity" (n, d), and any traits of your own.
     """
 
     objects: ClassVar = (OBSTACLE, PREDATOR)
@@ -48,10 +63,17 @@ class Swarm(AgentModel):
     own_predators: ClassVar[bool] = False  # `move` itself moves predators, and makes animals flee and die
     view: ClassVar[Mapping[str, Any]] = {"colour": "direction", "plots": ["polarisation", "rotation"]}
 
+    def __init__(self, values: Mapping[str, Value], world: World, seed: int) -> None:
+        self.solids = Solids(World(), None, 1.0, 1.0)
+        super().__init__(values, world, seed)
+
     # What a model implements.
 
     def move(self) -> None:
-        """Advance the agents by `dt`. Positions are wrapped onto the torus afterwards."""
+        """Advance the arrays in `self.agents` by one step of length `dt`.
+
+        Positions, of shape (n, d) and in the model's unit of length, are wrapped onto the torus afterwards.
+        """
         raise NotImplementedError
 
     @property
@@ -59,7 +81,13 @@ class Swarm(AgentModel):
         return getattr(self.p, "dimensions", 2)
 
     def cruise(self) -> float:
-        """The animals' usual speed. It sets the predators', and the velocity of a plain "heading"."""
+        """Give the animals' usual speed. It sets the predators', and the velocity of a plain "heading".
+
+        Returns
+        -------
+        float
+            In the model's unit of length per unit of time. By default, the parameter `speed`, or 1.
+        """
         return getattr(self.p, "speed", 1.0)
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
@@ -72,21 +100,43 @@ class Swarm(AgentModel):
 
     @property
     def walls(self) -> Walls:
-        """For kernels that must not let animals sense each other through a wall."""
+        """Walls: The segments, for kernels that must not let animals sense each other through them."""
         return self.solids.walls
 
     def neighbours(self, radius: float) -> Pairs:
-        """Who senses whom within `radius`: across the edges of a torus, and never through a wall."""
+        """Find who senses whom: across the edges of a torus, and never through a wall.
+
+        Parameters
+        ----------
+        radius : float
+            How far an animal senses, in the model's unit of length.
+
+        Returns
+        -------
+        Pairs
+            Every ordered pair within that radius.
+        """
         return find_pairs(self.position, radius, self.torus, self.walls)
 
     def catch(self, caught: Array) -> None:
-        """Remove the animals in a mask, and count them."""
+        """Remove animals, and count them as caught.
+
+        Parameters
+        ----------
+        caught : ndarray of bool, shape (n,)
+        """
         if caught.any():
             self.state["caught"] = np.array(self.state["caught"] + caught.sum())
             self.keep(~caught)
 
     def restrain_predators(self, start: Array) -> None:
-        """Redo the predators' moves from `start`: held ones follow the mouse, and none crosses a wall."""
+        """Redo the predators' moves, so that held ones follow the mouse and none crosses a wall.
+
+        Parameters
+        ----------
+        start : ndarray, shape (predators, d)
+            Where they stood before this step.
+        """
         if self.predators.held.any():
             self.predators.move_held(start, max(self._predator_speed(), self.cruise()))
         if self.solids:
@@ -102,7 +152,7 @@ class Swarm(AgentModel):
         super().configure(values, world)
         if self.dimensions == 3 and (world.outline is not None or world.of_kind("obstacle")):
             raise InputError("obstacles and outlines are flat, so a 3-D run cannot have them")
-        reach = self.reach()
+        reach, self._walls_before = self.reach(), self.solids.walls
         self.solids = Solids(world, self.torus, _BODY * reach, max(1.0, self.p.wall_range) * reach)
 
     def begin(self) -> None:
@@ -113,7 +163,7 @@ class Swarm(AgentModel):
     def absorb(self, before: World, touched: str = "") -> None:
         super().absorb(before, touched)
         changed = before.of_kind("obstacle") != self.world.of_kind("obstacle")
-        self._settle(Solids(before, self.torus, self.solids.radius, self.reach()).walls if changed else None)
+        self._settle(self._walls_before if changed else None)
 
     def add_agents(self, area: BaseGeometry, count: int) -> None:
         super().add_agents(area, count)

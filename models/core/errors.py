@@ -6,11 +6,17 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Something that the user gave cannot be used. Nothing was changed."""
+    """Something that the user gave cannot be used. Nothing was changed.
+
+    The message names the file or the key, and the cause. The command line exits with 2.
+    """
 
 
 class RunError(RuntimeError):
-    """A run cannot go on."""
+    """A run cannot go on, because it blew up, stalled or could not be written.
+
+    The message gives the cause. The command line keeps the results so far, and exits with 1.
+    """
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

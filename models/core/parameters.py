@@ -16,10 +16,32 @@ _TRUTH |= {"false": False, "off": False, "no": False, "0": False}
 
 @dataclass(frozen=True)
 class Parameter:
-    """One setting of a model or of a world object. The default's type is the parameter's type.
+    """One setting of a model or of a world object. Its control, its checks and its table row derive from it.
 
-    Values outside `low`..`high` are refused; `slider` narrows the range that the slider covers, and typing
-    still reaches the rest. A parameter that is not `live` restarts the run when it changes.
+    Parameters
+    ----------
+    name : str
+        The key in files, in `--set` and on `self.p`.
+    default : bool, int, float or str
+        Its type is the parameter's type, so write ``1.0`` for a real number.
+    low, high : float
+        Values outside this range are refused. Both are in `unit`.
+    help : str
+        One sentence for the tooltip and the manual.
+    unit, symbol : str
+        The unit, such as ``"m/s"``, and the paper's symbol. They are shown, never converted.
+    live : bool
+        Whether it can change during a run. If not, a change restarts the run.
+    choices : tuple of str
+        The words that a text parameter may take.
+    slider : (float, float), optional
+        A narrower range for the slider. Typing still reaches from `low` to `high`.
+    log : bool
+        Whether the slider is logarithmic.
+    infinite : bool
+        Whether ``inf`` is a meaningful value.
+    group : str
+        The heading under which the panel lists it.
     """
 
     name: str
@@ -34,7 +56,7 @@ class Parameter:
     choices: tuple[str, ...] = ()
     slider: tuple[float, float] | None = None
     log: bool = False
-    infinite: bool = False  # whether `inf` is a meaningful value
+    infinite: bool = False
     group: str = "Model"
 
     @property

@@ -47,10 +47,23 @@ def metric(
     labels: tuple[str, ...] = (),
     basis: tuple[str, ...] = (),
 ) -> Callable[[Method], Method]:
-    """One number for the whole run at this step, NaN where undefined.
+    """Publish a method that returns one number for the whole run at this step, or NaN where it is undefined.
 
-    A `costly` one is computed only when it is plotted or exported. With `labels` the number is an index
-    into them, and users see the word, beside the metrics named as its `basis`.
+    Parameters
+    ----------
+    label, unit : str
+        What plots and tables call it, and its unit.
+    costly : bool
+        Whether to compute it only while it is plotted or exported.
+    labels : tuple of str
+        Words to show in place of the number, which is then an index into them.
+    basis : tuple of str
+        The metrics that such a word rests on. They are shown beside it.
+
+    Returns
+    -------
+    callable
+        The decorator. The method takes no arguments and must not change the state.
     """
     return _publish("metric", label, unit=unit, costly=costly, labels=labels, basis=basis)
 
@@ -58,7 +71,22 @@ def metric(
 def agent_value(
     label: str, unit: str = "", *, limits: tuple[float, float] | None = None, colours: Colours = "sequential"
 ) -> Callable[[Method], Method]:
-    """One number per agent, to colour by. With "categories", negative values are grey."""
+    """Publish a method that returns one number per agent, shape (n,), to colour the agents by.
+
+    Parameters
+    ----------
+    label, unit : str
+        What the colour bar calls it, and its unit.
+    limits : (float, float), optional
+        The ends of the colour bar, in `unit`. By default they follow the values.
+    colours : {"sequential", "heat", "diverging", "cyclic", "categories", "green"}
+        The colour map. With "categories", negative values are grey.
+
+    Returns
+    -------
+    callable
+        The decorator. The method takes no arguments and must not change the state.
+    """
     return _publish("value", label, unit=unit, limits=limits, colours=colours)
 
 

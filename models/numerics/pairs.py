@@ -17,7 +17,19 @@ MAX_PAIRS = 50_000_000
 
 @dataclass(frozen=True)
 class Pairs:
-    """Each agent `i` with each other agent `j` that it senses. `offset` (pairs, d) points from i to j."""
+    """Each agent with each other agent that it senses: p pairs among n agents in d dimensions.
+
+    Attributes
+    ----------
+    agents : int
+        The head count n.
+    i, j : ndarray of int, shape (p,)
+        The rows of the one that senses and of the one that is sensed.
+    offset : ndarray, shape (p, d)
+        The way from i to j, in the model's unit of length.
+    distance : ndarray, shape (p,)
+        The length of that way.
+    """
 
     agents: int
     i: Array
@@ -26,20 +38,56 @@ class Pairs:
     distance: Array
 
     def count(self) -> Array:
-        """How many neighbours each agent has."""
+        """Count each agent's neighbours.
+
+        Returns
+        -------
+        ndarray of int, shape (n,)
+        """
         return np.bincount(self.i, minlength=self.agents)
 
     def sum(self, values: Array) -> Array:
-        """Add up per-pair values, (pairs,) or (pairs, k), for each agent."""
+        """Add up a value over each agent's neighbours.
+
+        Parameters
+        ----------
+        values : ndarray, shape (p,) or (p, k)
+            A row per pair.
+
+        Returns
+        -------
+        ndarray, shape (n,) or (n, k)
+        """
         if values.ndim > 1:
             return np.column_stack([self.sum(column) for column in values.T])
         return np.bincount(self.i, values, self.agents).astype(float)
 
     def mean(self, values: Array) -> Array:
-        """Average per-pair values for each agent; 0 for an agent with no neighbour."""
+        """Average a value over each agent's neighbours.
+
+        Parameters
+        ----------
+        values : ndarray, shape (p,) or (p, k)
+            A row per pair.
+
+        Returns
+        -------
+        ndarray, shape (n,) or (n, k)
+            An agent with no neighbour gets 0.
+        """
         return (self.sum(values).T / np.maximum(self.count(), 1)).T
 
     def where(self, keep: Array) -> "Pairs":
+        """Keep some of the pairs.
+
+        Parameters
+        ----------
+        keep : ndarray of bool, shape (p,)
+
+        Returns
+        -------
+        Pairs
+        """
         return Pairs(self.agents, self.i[keep], self.j[keep], self.offset[keep], self.distance[keep])
 
 

@@ -67,12 +67,11 @@ def write_atlas(verdicts: list[Verdict], folder: Path) -> None:
             about.source,
             presets.FIDELITY[about.fidelity],
             score + f" **{verdict.word}**" * (not verdict.passed),
-            about.caveat,
         ]
         rows.append([f"`{verdict.name}`", *(escape(fact, quote=False) for fact in facts)])
     write_text(
         folder / "summary.md",
-        markdown_table(["Preset", "Source", "Kind", "Seeds passed", "What differs from the source"], rows),
+        markdown_table(["Preset", "Source", "Kind", "Seeds passed"], rows),
     )
 
 

@@ -176,3 +176,12 @@ def test_an_error_is_one_line_with_file_and_line(cli, save, old, new, code, line
 def test_a_bad_declaration_is_refused_on_loading(cli, save, old, new, words):
     assert cli("--plugin", save(old, new), *RUN).refused("my_model.py", words)
     assert not registry.added()
+
+
+def test_a_parameter_may_share_its_name_with_a_flag(cli, save, tmp_path):
+    plugin = save('Parameter("sight"', 'Parameter("seed", 0.5, 0.0, 1.0), Parameter("sight"')
+    assert cli("--plugin", plugin, *RUN, "--set", "seed=0.25", "--seed", 4).code == 0
+    text = (tmp_path / "out/scenario.toml").read_text()
+    assert "seed = 0.25\n" in text and "seed = 4\n" in text
+    assert cli("--plugin", plugin, *RUN, "--set", "time=3").refused("use --time")
+    assert cli("sweep", "vicsek", "--out", "swept", "--vary", "seed=1,2").refused("use --seeds")

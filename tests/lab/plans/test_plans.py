@@ -44,6 +44,15 @@ def test_jupedsims_nested_collection_keeps_exits_starts_and_journeys(tmp_path):
     assert plan.objects[1].options["exit"] == "exit-1"
 
 
+def test_the_limit_on_collections_holds_for_the_whole_file(tmp_path):
+    with pytest.raises(InputError, match="the plan has more than 200 collections"):
+        read_plan(
+            wkt(
+                tmp_path, "\n".join(f"GEOMETRYCOLLECTION ({shapely.box(n, 0, n + 1, 9)})" for n in range(201))
+            )
+        )
+
+
 def test_a_bow_tie_is_repaired_with_its_location(tmp_path):
     plan = read_plan(wkt(tmp_path, "POLYGON ((0 0, 8 8, 8 0, 0 8, 0 0))"))
     assert plan.floor.is_valid and "self-intersection at (4 4)" in plan.notes[0]
