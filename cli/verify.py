@@ -23,9 +23,10 @@ def verify(
     first_seed: Annotated[int | None, typer.Option(min=0, metavar="S", help="The first seed to use.")] = None,
     threads: Threads = None,
 ) -> None:
-    """Check that presets show their published signatures, over several seeds."""
+    """Check that presets show their signatures over several seeds, and that their controls do not."""
     from ..lab.scenario.presets import paths
     from ..lab.verifying import verify as lab
+    from ..lab.verifying.verdict import assignments
 
     use_threads(threads)
     chosen = []
@@ -41,21 +42,24 @@ def verify(
     verdicts = []
     for name, count in counts.items():
         with progress_bar(name) as report:
-            done = iter(range(1, count + 1))
-            report(0, count)
-            start = lab.FIRST_SEED if first_seed is None else first_seed
-            verdict = lab.verify(name, count, start, lambda: report(next(done), count))  # noqa: B023
+            verdict = lab.verify(name, count, lab.FIRST_SEED if first_seed is None else first_seed, report)
         verdicts.append(verdict)
         if out:
             with suppress(RunError):  # a run that fails has no picture, and its verdict says why
                 atlas.render_picture(verdict, out)
             atlas.write_atlas(verdicts, out)
-        score = f"{verdict.seeds_passed}/{count} seeds, {verdict.seeds_needed} needed"
-        print(f"{verdict.word}  {name}  ({score})")
-        for outcome in verdict.outcomes:
-            passes = f"{sum(outcome.passes)}/{count}"
-            print(f"      {outcome.figure}: {outcome.measured}  [expected {outcome.threshold}]  {passes}")
-        print("".join(f"      {error}\n" for error in verdict.errors), end="", flush=True)
+        print(f"{verdict.word}  {name}  ({verdict.share}, {verdict.seeds_needed} needed)")
+        lines = [
+            f"{item.figure}: {item.measured}  [expected {item.threshold}]  {sum(item.passes)}/{count}"
+            for item in verdict.trial.outcomes
+        ]
+        lines += [
+            f"control {assignments(control.set)} fails, as it should: {trial.why_rejected}"
+            for control, trial in verdict.controls
+            if trial.rejected
+        ]
+        lines += [*verdict.trial.errors, *(f"but {doubt}" for doubt in verdict.doubts)]
+        print("".join(f"      {line}\n" for line in lines), end="", flush=True)
     words = [verdict.word for verdict in verdicts]
     known = f"; known misses: {words.count('miss')}" * ("miss" in words)
     print(f"{words.count('pass')} of {len(verdicts)} presets pass{known}")

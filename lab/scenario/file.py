@@ -153,9 +153,11 @@ def to_toml(scenario: Scenario) -> str:
         _block("[view]", scenario.view.model_dump()),
     ]
     if scenario.expect.checks:
-        blocks.append(_block("[expect]", scenario.expect.model_dump(exclude={"checks"})))
+        blocks.append(_block("[expect]", scenario.expect.model_dump(exclude={"checks", "controls"})))
         for check in scenario.expect.checks:
             blocks.append(_block("[[expect.checks]]", check.model_dump(exclude_defaults=True)))
+        for control in scenario.expect.controls:
+            blocks.append(_block("[[expect.controls]]", control.model_dump(exclude_defaults=True)))
     return "\n".join(blocks)
 
 

@@ -70,11 +70,20 @@ class Check(Table):
     pooled: bool = False  # judge the mean over seeds
 
 
+class Control(Table):
+    """A variant with the pattern's mechanism switched off. The checks must fail on it."""
+
+    set: Annotated[dict[str, Any], Field(min_length=1)]
+    note: str = ""  # what is switched off, in words
+
+
 class Expect(Table):
     seeds: Annotated[int, Field(ge=1, le=1000)] = 3
     rate: Annotated[float, Field(gt=0, le=1)] = 1.0  # the least share of seeds that must pass
     known_miss: bool = False  # the bounds stand, and the model is known not to meet them
+    other_outcome: str = ""  # what the remaining seeds show, where two outcomes are possible
     checks: list[Check] = []
+    controls: list[Control] = []
 
 
 class ObjectEntry(Table):

@@ -13,7 +13,7 @@ from ...lab.files.writing import write_text
 from ...lab.reference import markdown_table
 from ...lab.scenario import presets
 from ...lab.scenario.file import load_scenario
-from ...lab.verifying.verify import Verdict
+from ...lab.verifying.verdict import Verdict
 from .film import Shot, film
 
 _STYLE = """
@@ -31,24 +31,28 @@ def picture_name(verdict: Verdict) -> str:
 
 
 def render_picture(verdict: Verdict, folder: Path) -> None:
-    film([verdict.scenario.changed(seed=verdict.seeds[0])], folder / picture_name(verdict), Shot((880, 560)))
+    film(
+        [verdict.scenario.changed(seed=verdict.trial.seeds[0])],
+        folder / picture_name(verdict),
+        Shot((880, 560)),
+    )
 
 
 def _section(verdict: Verdict, folder: Path) -> str:
-    about, word, count = verdict.scenario.about, verdict.word, len(verdict.seeds)
+    about, word, count = verdict.scenario.about, verdict.word, len(verdict.trial.seeds)
     rows = [
         (item.figure, item.threshold, item.measured, f"{sum(item.passes)}/{count}")
-        for item in verdict.outcomes
+        for item in verdict.trial.outcomes
     ]
     cells = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
     picture = f'<img src="{picture_name(verdict)}" alt="{escape(about.watch)}" loading="lazy">'
     return f"""<section>{picture * (folder / picture_name(verdict)).exists()}<div>
 <h2>{escape(about.title)} <span class="quiet">{escape(verdict.name)}</span></h2>
 <p class="quiet">{escape(about.source)} · {presets.FIDELITY[about.fidelity]}</p><p>{escape(about.watch)}</p>
-<p class="{word}"><b>{word}</b>: {verdict.seeds_passed} of {count} seeds, {verdict.seeds_needed} needed
-(seeds {verdict.seeds[0]} to {verdict.seeds[-1]})</p>
+<p class="{word}"><b>{word}</b>: {verdict.trial.passes} of {count} seeds, {verdict.seeds_needed} needed
+(seeds {verdict.trial.seeds[0]} to {verdict.trial.seeds[-1]})</p>
 <table><tr><th>Figure</th><th>Expected</th><th>Measured</th><th>Seeds</th></tr>{cells}</table>
-<p class="quiet">{escape(" ".join([about.caveat, *verdict.errors]))}</p></div></section>"""
+<p class="quiet">{escape(" ".join([about.caveat, *verdict.trial.errors]))}</p></div></section>"""
 
 
 def write_atlas(verdicts: list[Verdict], folder: Path) -> None:
@@ -62,7 +66,7 @@ def write_atlas(verdicts: list[Verdict], folder: Path) -> None:
     )
     rows = []
     for verdict in verdicts:
-        about, score = verdict.scenario.about, f"{verdict.seeds_passed}/{len(verdict.seeds)}"
+        about, score = verdict.scenario.about, f"{verdict.trial.passes}/{len(verdict.trial.seeds)}"
         facts = [
             about.source,
             presets.FIDELITY[about.fidelity],
