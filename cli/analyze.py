@@ -56,8 +56,6 @@ def analyze(
             )
             with at(f"--{kind} {text}"):
                 objects.append(WorldObject(f"{kind}-1", kind, check_shape(shape, (shape.geom_type,))))
-    if file.resolve() == (out / "metrics.csv").resolve():
-        raise InputError(f"{file}: the results would replace it; choose another folder")
     scenario, notes = track_analysis.replay_scenario(file, unit, fps, plan, objects)
     with progress_bar("Measuring") as report:
         metrics = track_analysis.analyze(

@@ -1,5 +1,6 @@
 """Puts the subcommands together, and turns failures into one message and an exit code."""
 
+import importlib.metadata
 import os
 import signal
 import sys
@@ -21,6 +22,7 @@ from .record import record
 from .run import run
 from .show import show
 from .sweep import sweep
+from .usage import in_plain_words
 from .verify import verify
 
 WindowOpener = Callable[[str | None], int]
@@ -35,8 +37,12 @@ def build(open_window: WindowOpener) -> typer.Typer:
         plugin: Annotated[
             list[Path] | None, typer.Option(metavar="FILE.py", help="Load your own model.")
         ] = None,
+        version: Annotated[bool, typer.Option("--version", help="Print the version, and exit.")] = False,
     ) -> None:
         """A lab for collective motion. With no command, it opens the window."""
+        if version:
+            print("swarmscope", importlib.metadata.version("swarmscope"))
+            raise typer.Exit
         for problem in plugins.load_installed():
             print(f"swarmscope: note: {problem}", file=sys.stderr)
         models = [model for path in plugin or () for model in plugins.load_plugin(path)]
@@ -59,12 +65,16 @@ def execute(arguments: list[str], open_window: WindowOpener) -> int:
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
-        build(open_window)(arguments, prog_name="swarmscope")
+        return int(build(open_window)(arguments, prog_name="swarmscope", standalone_mode=False) or 0)
     except SystemExit as stop:
         return int(stop.code or 0)
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
     except Exception as error:
+        if usage := getattr(error, "format_message", None):  # Typer's class for these is private
+            print(f"swarmscope: {in_plain_words(usage())}", file=sys.stderr)
+            return 2
         if os.environ.get("SWARMSCOPE_DEBUG"):
             raise
         print(f"swarmscope: {plugins.explain(error)}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    return 0

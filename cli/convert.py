@@ -1,12 +1,12 @@
 """`swarmscope convert`"""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..models.core.errors import InputError
 from .common import Fps, TrackFile, TrackPlan, TrackUnit
 
 
@@ -20,13 +20,18 @@ def convert(
     plan: TrackPlan = None,
 ) -> None:
     """Write tracks, real or simulated, in another format."""
+    from ..lab.files.protection import spare_inputs
     from ..lab.plans.plan import read_plan
     from ..lab.tracks.reading import read_tracks
     from ..lab.tracks.writing import check_format, write_tracks
 
     check_format(out)
-    if out.resolve() == file.resolve():
-        raise InputError(f"{out}: it would replace the file that is being read; choose another name")
+    spare_inputs(out, [file, plan])
     tracks = read_tracks(file, unit, fps)
     write_tracks(replace(tracks, outline=read_plan(plan).floor) if plan else tracks, out)
+    if tracks.names and out.suffix.lower() != ".csv":
+        print(
+            "swarmscope: note: this format numbers the tracks; their names are listed in the file",
+            file=sys.stderr,
+        )
     print(f"Wrote {len(tracks.id):,} samples to {out}")

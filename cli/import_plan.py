@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ..lab.files.protection import spare_inputs
 from ..lab.files.writing import writable_file
 from ..models.core.errors import InputError, at
 
@@ -46,8 +47,7 @@ def import_plan(
                 f"--layer {text}: write it as ROLE=NAME, where ROLE is {', '.join(ROLES)} or none"
             )
         roles[layer] = role
-    if out.resolve() == file.resolve():
-        raise InputError(f"{out}: the scenario would replace the plan itself; choose another name")
+    spare_inputs(out, [file])
     with at("--exit"):
         shapes = [parse_wkt(text) for text in exits or ()]
     plan = read_plan(file, unit, roles)

@@ -1,5 +1,6 @@
 """`swarmscope sweep`"""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -38,6 +39,7 @@ def sweep(
 ) -> None:
     """Run a scenario over ranges of values and seeds."""
     from ..lab.sweeps import workers as sweeping
+    from ..lab.sweeps.folder import open_folder
     from ..lab.sweeps.study import load_study, parse_vary
     from ..models.core.parameters import Parameter
 
@@ -55,18 +57,17 @@ def sweep(
     )
     if average is not None:
         study = replace(study, average=Parameter("--average", 0.0, 0, 1).check(average))
-    table = sweeping.open_folder(study.checked(), out)
-    with progress_bar("Sweeping") as report:
+    with open_folder(study.checked(), out) as table, progress_bar("Sweeping") as report:
         sweeping.sweep(table, report, workers, scheduler)
+    if notice := table.notice():
+        print(f"swarmscope: note: {notice}", file=sys.stderr)
     if study.metric:
         labels = scenario.model.quantities("metric")[study.metric].labels
         for cell in table.cells(study.metric)[:_MOST_LINES]:
-            several = len(cell.points) > 1
-            result = (
-                labels[int(cell.mean)] if labels else f"{cell.mean:.4g}" + f" ± {cell.margin:.2g}" * several
-            )
+            result = f"{cell.mean:.4g}" + f" ± {cell.margin:.2g}" * (len(cell.points) > 1)
+            result = "has no value" if not cell.points else labels[int(cell.mean)] if labels else result
             place = ", ".join(f"{key} = {value}" for key, value in zip(study.vary, cell.values, strict=True))
-            print(f"{place}: {study.metric} {result} ({len(cell.points)} run{'s' * several})")
+            print(f"{place}: {study.metric} {result} ({cell.basis})")
     print(f"{study.size:,} runs are in {out / 'results.csv'}")
     if failed := [row for row in table.rows() if row.error]:
         raise RunError(

@@ -1,14 +1,16 @@
 """`swarmscope verify`"""
 
-from contextlib import suppress
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..lab.files.writing import writable_folder
-from ..models.core.errors import RunError
+from ..lab.files.protection import locked
 from .common import Threads, progress_bar, use_threads
+
+if TYPE_CHECKING:
+    from ..lab.verifying.verdict import Verdict
 
 
 def verify(
@@ -24,43 +26,41 @@ def verify(
     threads: Threads = None,
 ) -> None:
     """Check that presets show their signatures over several seeds, and that their controls do not."""
-    from ..lab.scenario.presets import paths
+    from ..lab.scenario.presets import FIDELITY, paths
     from ..lab.verifying import verify as lab
-    from ..lab.verifying.verdict import assignments
 
     use_threads(threads)
     chosen = []
     for name in names or paths():
         chosen += [preset for preset in paths() if preset.startswith(f"{name}/")] or [name]
-    counts = {name: seeds or lab.verifiable(name).expect.seeds for name in chosen}
-    if out:
-        from ..render import offscreen
-        from ..render.output import atlas
-
-        offscreen.make_current()
-        writable_folder(out)
-    verdicts = []
-    for name, count in counts.items():
-        with progress_bar(name) as report:
-            verdict = lab.verify(name, count, lab.FIRST_SEED if first_seed is None else first_seed, report)
-        verdicts.append(verdict)
+    scenarios, verdicts = {name: lab.verifiable(name) for name in chosen}, []
+    with locked(out) if out else nullcontext():
         if out:
-            with suppress(RunError):  # a run that fails has no picture, and its verdict says why
-                atlas.render_picture(verdict, out)
-            atlas.write_atlas(verdicts, out)
-        print(f"{verdict.word}  {name}  ({verdict.share}, {verdict.seeds_needed} needed)")
-        lines = [
-            f"{item.figure}: {item.measured}  [expected {item.threshold}]  {sum(item.passes)}/{count}"
-            for item in verdict.trial.outcomes
-        ]
-        lines += [
-            f"control {assignments(control.set)} fails, as it should: {trial.why_rejected}"
-            for control, trial in verdict.controls
-            if trial.rejected
-        ]
-        lines += [*verdict.trial.errors, *(f"but {doubt}" for doubt in verdict.doubts)]
-        print("".join(f"      {line}\n" for line in lines), end="", flush=True)
+            from ..render import offscreen
+            from ..render.output import atlas
+
+            atlas.check_folder(out, scenarios)
+            offscreen.make_current()
+        for name in scenarios:
+            with progress_bar(name) as report:
+                verdicts.append(
+                    lab.verify(name, seeds, lab.FIRST_SEED if first_seed is None else first_seed, report)
+                )
+            print(*verdicts[-1].lines(), sep="\n      ", flush=True)
+            if out:
+                _add_to_atlas(verdicts, out)
+    for kind, label in FIDELITY.items():
+        if passes := [verdict.passed for verdict in verdicts if verdict.scenario.about.fidelity == kind]:
+            print(f"{label}: {sum(passes)} of {len(passes)} pass")
     words = [verdict.word for verdict in verdicts]
     known = f"; known misses: {words.count('miss')}" * ("miss" in words)
     print(f"{words.count('pass')} of {len(verdicts)} presets pass{known}")
     raise typer.Exit("FAIL" in words)
+
+
+def _add_to_atlas(verdicts: "list[Verdict]", folder: Path) -> None:
+    from ..render.output import atlas
+
+    atlas.write_atlas(verdicts[:-1], folder)  # the page vouches for the pictures, should this be cut short
+    atlas.render_pictures(verdicts[-1], folder)
+    atlas.write_atlas(verdicts, folder)

@@ -59,7 +59,7 @@ def launch(name: str | None) -> int:
     window = Window()
     window.documents.adopt(scenario, name or FIRST)
     window.show()
-    QTimer.singleShot(300, window.autosave.offer_recovery)
+    QTimer.singleShot(300, lambda: window.messages.attempt(window.autosave.offer_recovery))
 
     def on_error(kind: type, error: BaseException, trace: Any) -> None:
         sys.__excepthook__(kind, error, trace)

@@ -43,6 +43,7 @@ class Window(QMainWindow):
         self.setWindowIcon(QIcon(str(APP_ICON)))
         self._quitting = self.closed = self._skipped = self._greeted = self._was_playing = False
         self.sweeps: SweepDialog | None = None
+        self._about: object = None
         self._build()
         self._connect()
         self.reset_layout()
@@ -139,6 +140,8 @@ class Window(QMainWindow):
         if not (self._skipped or (lagging and self.recording.frames % 3)):
             self.canvas.widget.update()
         self.timeline.show_snapshot(snapshot)
+        if self.viewer.run.scenario.about is not self._about:  # an edit can change the label
+            self._show_source()
         self.setWindowModified(bool(self.documents.unsaved()))
         if snapshot.playing and not self._was_playing and self.banner.label.text().startswith("Paused"):
             self.banner.hide()
@@ -162,6 +165,7 @@ class Window(QMainWindow):
     def _show_source(self) -> None:
         if self.viewer.scenes:
             scenario, document = self.viewer.run.scenario, self.documents.current
+            self._about = scenario.about
             self.left.chooser.show_scenario(scenario, document.name)
             name = document.path.name if document.path else scenario.about.title or scenario.model.name
             self.setWindowTitle(f"{name.replace('[*]', '')}[*] – Swarmscope")

@@ -4,8 +4,10 @@ import hashlib
 import importlib.metadata
 import importlib.util
 import re
+import site
 import sys
 import traceback
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 ENTRY_POINT = "swarmscope.models"
 files: list[Path] = []  # loaded so far; other processes need them too
+digests: dict[str, str] = {}  # of the code behind each loaded model, by its name
 _sources: set[str] = set()
 
 
@@ -49,11 +52,12 @@ def load_plugin(path: str | Path) -> "list[type[Model]]":
     sys.modules[module.__name__] = module
     _sources.add(str(path))
     try:
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+        source = path.read_bytes()
+        exec(compile(source, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(blame(error) or f"{path}: {error}") from None
     with at(path):
-        models = _register(registry.models_in(module))
+        models = _register(registry.models_in(module), source)
     if path not in files:
         files.append(path)
     return models
@@ -70,22 +74,47 @@ def load_installed() -> list[str]:
             if spec := importlib.util.find_spec(entry.module):
                 _sources.add(str(spec.origin))
             found = entry.load()
-            _register(registry.models_in(found) if isinstance(found, ModuleType) else [found], replace=False)
+            _register(registry.models_in(found) if isinstance(found, ModuleType) else [found], None)
         except (Exception, SystemExit) as error:
             problems.append(f"the installed model {entry.name} is broken: {blame(error) or error}")
     return problems
 
 
-def _register(classes: list[Any], replace: bool = True) -> "list[type[Model]]":
+def _register(classes: list[Any], source: bytes | None) -> "list[type[Model]]":
+    """`source` is the text of a file that was just run; an installed package has none."""
     from .scenario.vetting import vetted
 
     if not classes:
         raise InputError("it defines no model: write a subclass of Swarm with a `name`")
     models = [vetted(model) for model in classes]
     for model in models:
-        if replace or model.name not in registry.added():
+        if source is not None or model.name not in registry.added():
             registry.add(model)
+            digests[model.name] = _digest(sys.modules[model.__module__], source)
     return models
+
+
+def _digest(module: ModuleType, source: bytes | None) -> str:
+    """SHA-256 of the module's text, then that of the user's other modules that it draws on."""
+    libraries = tuple({sys.prefix, sys.base_prefix, site.getusersitepackages()})
+    package, own = module.__name__.partition(".")[0], [module]
+    for user in own:  # it grows on the way
+        for item in list(vars(user).values()):
+            used = (
+                item
+                if isinstance(item, ModuleType)
+                else sys.modules.get(str(getattr(item, "__module__", "")))
+            )
+            file = str(getattr(used, "__file__", ""))
+            if used and used not in own and file.endswith(".py"):
+                top = used.__name__.partition(".")[0]
+                if top == package or not (top == "swarmscope" or file.startswith(libraries)):
+                    own.append(used)
+    digest = hashlib.sha256(source or b"")
+    for user in own[source is not None :]:
+        with suppress(OSError):  # a zipped package has no plain files
+            digest.update(Path(user.__file__ or "").read_bytes())
+    return digest.hexdigest()
 
 
 def blame(error: BaseException) -> str:

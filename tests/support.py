@@ -54,9 +54,10 @@ def same_bits(first, second):
 
 def environment(**extra):
     """For a process of the product: no display unless one is given."""
-    return {
-        key: value for key, value in os.environ.items() if key not in ("DISPLAY", "SWARMSCOPE_DEBUG")
-    } | extra
+    kept = {key: value for key, value in os.environ.items() if key not in ("DISPLAY", "SWARMSCOPE_DEBUG")}
+    if "PYTHONPATH" in kept and "PYTHONPATH" in extra:
+        extra["PYTHONPATH"] += os.pathsep + kept["PYTHONPATH"]
+    return kept | extra
 
 
 def command(*arguments):

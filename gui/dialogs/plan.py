@@ -1,5 +1,6 @@
 """Previews a floor plan, and asks for what its file leaves open: layers, unit and head count."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -157,7 +158,7 @@ class PlanDialog(FormDialog):
     def _scenario(self) -> Scenario:
         if self._plan is None:
             raise InputError(self.problem.text() or "the plan is still being prepared")
-        return plan_scenario(self._plan, self._path.stem, self.agents.value())
+        return replace(plan_scenario(self._plan, self._path.stem, self.agents.value()), files=(self._path,))
 
     def done(self, result: Any, /) -> None:
         self._asked += 1  # an answer that is still under way must not touch a closed dialog

@@ -2,6 +2,8 @@
 
 import uuid
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 import platformdirs
 from PySide6.QtCore import QLockFile, QObject, QTimer
@@ -49,26 +51,33 @@ class Autosave(QObject):
                 self._lock.tryLock(0)
             for slot in range(2):
                 path = self.folder / f"autosave-{self._token}-{slot}.toml"
-                if slot in unsaved:
+                if unsaved and slot < len(viewer.scenes):  # a comparison comes back whole
                     save_scenario(self._documents.standalone(slot), path)
                 else:
                     path.unlink(missing_ok=True)
 
     def offer_recovery(self) -> None:
-        for path in sorted(self.folder.glob("autosave-*-*.toml"), key=lambda path: -path.stat().st_mtime):
-            lock = self._lock_of(path.stem.split("-")[1])
-            if not lock.tryLock(0):
-                continue  # its window is still open
-            question = "Swarmscope closed with unsaved work. Open the last autosaved scenario?"
-            answer = ask(self._parent, question, _Button.Open | _Button.Discard | _Button.Cancel)
-            if answer == _Button.Open:
-                self._documents.adopt(load_scenario(path))
-                path.replace(self.folder / f"autosave-{self._token}-0.toml")
-                self._lock.tryLock(0)
-            elif answer == _Button.Discard:
+        newest_first = sorted(self.folder.glob("autosave-*-*.toml"), key=lambda path: -path.stat().st_mtime)
+        for token in dict.fromkeys(path.stem.split("-")[1] for path in newest_first):
+            if (lock := self._lock_of(token)).tryLock(0):  # else its window is still open
+                try:
+                    self._offer(sorted(self.folder.glob(f"autosave-{token}-*.toml")))
+                finally:
+                    lock.unlock()
+                return
+
+    def _offer(self, paths: list[Path]) -> None:
+        what = "comparison" if len(paths) > 1 else "scenario"
+        question = f"Swarmscope closed with unsaved work. Open the last autosaved {what}?"
+        answer = ask(self._parent, question, _Button.Open | _Button.Discard | _Button.Cancel)
+        if answer == _Button.Open:
+            self._documents.recover([replace(load_scenario(path), files=()) for path in paths])
+            self._lock.tryLock(0)
+            for slot, path in enumerate(paths):
+                path.replace(self.folder / f"autosave-{self._token}-{slot}.toml")
+        elif answer == _Button.Discard:
+            for path in paths:
                 path.unlink()
-            lock.unlock()
-            return
 
     def close(self, keep: bool) -> None:
         if keep:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ...lab import plugins
+from ...lab.output.results import inputs_of
 from ...lab.scenario import presets
 from ...lab.scenario.file import load_scenario, save_scenario
 from ...lab.scenario.scenario import Scenario
@@ -55,6 +56,11 @@ class Documents(QObject):
         title = self.current.name or self._viewer.run.scenario.about.title
         return re.sub(r"\W+", "-", title[:60]).strip("-") or "swarmscope"
 
+    def inputs(self) -> list[Path]:
+        """The files that the runs on screen come from. No export may replace one."""
+        saved = [document.path for document in self._documents if document.path]
+        return saved + [file for run in self._viewer.snapshot.runs for file in inputs_of(run.scenario)]
+
     def unsaved(self) -> list[int]:
         runs = self._viewer.snapshot.runs if self._viewer.scenes else ()
         pairs = enumerate(zip(self._documents, runs, strict=False))
@@ -82,6 +88,10 @@ class Documents(QObject):
     def adopt(self, scenario: Scenario, name: str = "") -> None:
         """Run a scenario that is at hand. With no name it counts as unsaved."""
         self._load([scenario], [self._document_for(name) if name else Document(saved_revision=-1)])
+
+    def recover(self, scenarios: list[Scenario]) -> None:
+        """One run, or a comparison of two, that exist in no file of the user's."""
+        self._load(scenarios, [Document(saved_revision=-1) for _ in scenarios])
 
     def open_scenarios(self, scenarios: list[Scenario]) -> None:
         if self.may_discard():

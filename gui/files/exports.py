@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from ...lab.files.protection import spare_inputs
 from ...lab.files.units import PIXELS
 from ...lab.files.writing import write_csv
 from ...lab.running.run import Run
@@ -14,7 +15,8 @@ from ...lab.scenario.file import save_scenario
 from ...lab.scenario.scenario import Scenario
 from ...models.core.errors import InputError
 from ...models.core.frame import Array, Chart
-from ...render.output.movie import check_target, save_still
+from ...render.output.movie import check_target
+from ...render.output.stills import save_still
 from ..dialogs.film import FilmDialog
 from ..dialogs.questions import accepted, file_to_save
 from ..engine.tasks import Report, StartTask, run_command
@@ -35,7 +37,9 @@ class Exports:
         self._start, self._saved = start, messages.saved
 
     def _ask(self, title: str, suffix: str, filters: str) -> Path | None:
-        return file_to_save(self._parent, title, self._documents.stem + suffix, filters)
+        if path := file_to_save(self._parent, title, self._documents.stem + suffix, filters):
+            spare_inputs(path, self._documents.inputs())
+        return path
 
     # Pictures and films.
 
@@ -94,7 +98,8 @@ class Exports:
     # Numbers. The run is replayed for them, so they equal those of `swarmscope run`.
 
     def _until_now(self) -> Scenario:
-        return replace(self._viewer.scenario(), steps=self._viewer.frame.step, time=None)
+        inputs = tuple(self._documents.inputs())
+        return replace(self._viewer.scenario(), steps=self._viewer.frame.step, time=None, files=inputs)
 
     def save_metrics(self) -> None:
         from ...lab.output.results import run_to_end
@@ -109,7 +114,8 @@ class Exports:
 
     def save_trajectories(self) -> None:
         from ...lab.output.results import Wanted, write_run
-        from ...lab.tracks.reading import read_tracks
+        from ...lab.tracks.reading import read_samples, read_tracks
+        from ...lab.tracks.replay import REPLAYS
         from ...lab.tracks.writing import FORMATS, write_tracks
 
         scenario, frame = self._until_now(), self._viewer.frame
@@ -128,7 +134,14 @@ class Exports:
                     scenario, Path(name), Wanted(trajectories=True, every=every), report, stop_at_stall=False
                 )
                 tracks = read_tracks(Path(name) / "trajectories.h5")
-                write_tracks(replace(tracks, in_metres=scenario.model.length_unit != PIXELS), path)
+                names = (
+                    read_samples(Path(str(scenario.parameters["file"]))).names
+                    if scenario.model.name in REPLAYS
+                    else {}
+                )
+                write_tracks(
+                    replace(tracks, in_metres=scenario.model.length_unit != PIXELS, names=names), path
+                )
 
         self._start("Exporting", work, lambda _: self._saved(path))
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ...lab.plugins import explain
 from ...models.core.frame import Array
-from ...render.output.movie import Movie, parse_size
+from ...render.output.movie import Movie, check_target, parse_size
 from ..engine.commands import MovieClock, Play, SetMovie
 from ..settings import settings
 from ..viewer import Viewer
@@ -24,6 +24,7 @@ _FRAMES_UNDER_WAY = 3
 class Recorder(QThread):
     def __init__(self, path: Path, size: tuple[int, int]) -> None:
         super().__init__()
+        check_target(path, FPS)
         self.movie, self.size, self.error = Movie(path, FPS), size, ""
         self.clock = MovieClock(FPS, threading.Semaphore(_FRAMES_UNDER_WAY))
         self._pictures: queue.SimpleQueue[Array | None] = queue.SimpleQueue()

@@ -49,18 +49,9 @@ class Chooser(QWidget):
         self.presets.offer(own if listed else [(about.title or "Your scenario", ""), *own])
         self.presets.choose(name if listed else "")
         self._watch.setText(about.watch[:400])
-        self._source.setText(
-            " · ".join(
-                filter(
-                    None,
-                    [
-                        about.source[:200],
-                        presets.FIDELITY[about.fidelity]
-                        * (listed and not about.source.startswith("Our own")),
-                    ],
-                )
-            )
-        )
+        plain = about.fidelity == "ours" and (not listed or about.source.startswith("Our own"))
+        facts = [about.source[:200], "" if plain else presets.FIDELITY[about.fidelity]]
+        self._source.setText(" · ".join(filter(None, facts)))
         self._source.setToolTip(tip(about.caveat))
         for label in (self._watch, self._source):
             label.setVisible(bool(label.text()))

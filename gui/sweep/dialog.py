@@ -1,5 +1,6 @@
 """Runs a sweep, and shows its results as they arrive."""
 
+from collections import Counter
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -8,13 +9,16 @@ from typing import Any
 from PySide6.QtCore import QStandardPaths, QTimer
 from PySide6.QtWidgets import QCheckBox, QDialog, QPushButton, QWidget
 
-from ...lab.sweeps.study import STUDY_FILE, Point, Study, load_study
-from ...lab.sweeps.table import SweepTable
-from ...lab.sweeps.workers import can_go_on_in, open_folder, sweep
+from ...lab.output.folder import STUDY, TABLE
+from ...lab.scenario.scenario import Scenario
+from ...lab.sweeps.folder import check_folder, open_folder
+from ...lab.sweeps.study import Point, Study, load_study
+from ...lab.sweeps.table import SweepTable, reasons
+from ...lab.sweeps.workers import sweep
 from ...models.core.errors import InputError, RunError
 from ..dialogs.questions import file_to_save
 from ..engine.commands import Play
-from ..engine.tasks import StartTask, Task
+from ..engine.tasks import Report, StartTask, Task
 from ..files.documents import Documents
 from ..settings import settings
 from ..viewer import Viewer
@@ -41,6 +45,7 @@ class SweepDialog(QDialog):
         self._drawn = 0
         self.table: SweepTable | None = None
         self.task: Task | None = None
+        self._opened: list[SweepTable] = []  # the task puts its table here, once it holds the folder's lock
         self._lay_out()
         self._timer = QTimer(self, interval=500)
         self._timer.timeout.connect(self._refresh)
@@ -57,7 +62,7 @@ class SweepDialog(QDialog):
         self.form, self.start = SweepForm(), QPushButton("Start")
         self.form.study_chosen.connect(self._choose_study)
         self.form.folder_opened.connect(
-            lambda folder: self._attempt(lambda: self._show_study(load_study(folder / STUDY_FILE), folder))
+            lambda folder: self._attempt(lambda: self._show_study(load_study(folder / STUDY), folder))
         )
         self.start.setDefault(True)
         self.start.clicked.connect(lambda: self.task.cancel() if self.task else self._attempt(self._start))
@@ -76,12 +81,16 @@ class SweepDialog(QDialog):
         save = icon_button(
             "tray-arrow-down", "Save the plot as PNG or SVG", lambda: self._attempt(self._save_plot)
         )
-        self._foot = foot = plain_label(look="quiet")
+        self._foot = foot = plain_label(wrap=True, look="quiet")
+        self.left_out = plain_label(wrap=True, look="problem")
         self.setLayout(
             row(
                 left,
                 column(
-                    row(plain_label("Show"), self.shown_metric, self.diagram, None, save), self.plot, foot
+                    row(plain_label("Show"), self.shown_metric, self.diagram, None, save),
+                    self.plot,
+                    self.left_out,
+                    foot,
                 ),
                 margin=10,
             )
@@ -100,8 +109,18 @@ class SweepDialog(QDialog):
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         root = Path(str(settings().value("sweeps", str(Path(documents) / "Swarmscope"))))
         stem = name.removeprefix("study/") or f"{self._documents.stem}-sweep-{datetime.now():%Y-%m-%d-%H%M%S}"
-        study = load_study(name) if name else Study(self._viewer.scenario(), {}, seeds=5)
+        study = load_study(name) if name else Study(self._whole_run(), {}, seeds=5)
         self._attempt(lambda: self._show_study(study, root / stem))
+
+    def _whole_run(self) -> Scenario:
+        """The window's scenario at its own length. A saved one ends where its edits did, which is no guide."""
+        scenario, run = self._viewer.scenario(), self._viewer.run
+        if not (edits := [event.step for event in scenario.events if event.by_hand and event.step]):
+            return scenario
+        steps = round(run.length / run.dt)
+        if not all(event.improvised for event in scenario.events if event.by_hand):
+            steps = max(steps, scenario.model.default_steps)
+        return replace(scenario, steps=steps if steps > max(edits) else max(edits) + steps, time=None)
 
     def _show_study(self, study: Study, folder: Path) -> None:
         self.form.show_study(study, folder)
@@ -124,30 +143,38 @@ class SweepDialog(QDialog):
             self.form.study(self.shown_metric.currentData()),
             Path(self.form.folder.text()).expanduser(),
         )
-        table, workers, scheduler = (
-            self._table_for(study, folder),
-            self.form.workers.value(),
-            self.form.scheduler.text().strip() or None,
-        )
-        self._show_table(table)
+        folder, tables = self._free_folder(study, folder), []
+        workers, scheduler = self.form.workers.value(), self.form.scheduler.text().strip() or None
+
+        def work(report: Report) -> None:
+            with open_folder(study, folder) as table:
+                tables.append(table)
+                sweep(table, report, workers, scheduler)
+
+        self._show_table(SweepTable(study, folder))
+        self._opened = tables
         self._viewer.send(Play(False))  # the workers need the processor
-        self.task = self._start_task(
-            "Sweeping",
-            lambda report: sweep(table, report, workers, scheduler),
-            lambda _: self._messages.saved(Path(self.form.folder.text()).expanduser() / "results.csv"),
-        )
+        self.task = self._start_task("Sweeping", work, lambda _: self._messages.saved(folder / TABLE))
         self.task.finished.connect(self._on_finished)
         self._set_running(True)
         self.status.setText("Starting the workers…")
 
-    def _table_for(self, study: Study, folder: Path) -> SweepTable:
-        """A folder that holds another sweep is left alone, and the next free name beside it is used."""
-        number, first = 1, folder
-        while not can_go_on_in(study, folder):
-            number += 1
-            folder = first.with_name(f"{first.name}-{number}")
+    def _free_folder(self, study: Study, first: Path) -> Path:
+        """A folder whose files would be lost is left alone, and the next free name beside it is used."""
+        folder, number = first, 1
+        while True:
+            try:
+                check_folder(study, folder)
+                break
+            except InputError as error:
+                if number == 1:
+                    self.problem.setText(
+                        sentence(f"{str(error).rpartition('; ')[0]}; so the next free name is used")
+                    )
+                number += 1
+                folder = first.absolute().with_name(f"{first.absolute().name}-{number}")
         self.form.folder.setText(str(folder))
-        return open_folder(study, folder)
+        return folder
 
     def _set_running(self, running: bool) -> None:
         self.form.setEnabled(not running)
@@ -170,9 +197,13 @@ class SweepDialog(QDialog):
         self._refresh()
 
     def _refresh(self) -> None:
+        if self._opened:
+            self.table = self._opened.pop()
         if self.table and len(rows := self.table.rows()) != self._drawn:
             self._drawn, failed = len(rows), [row for row in rows if row.error]
-            self.status.setText(f"{len(rows):,} of {self.table.study.size:,} runs are done.")
+            self.status.setText(
+                f"{len(rows):,} of {self.table.study.size:,} runs are done. {self.table.notice()}"
+            )
             if failed:
                 self.problem.setText(
                     f"{len(failed):,} failed. At {self.table.study.label(failed[0].point)}: {failed[0].error}"
@@ -180,13 +211,25 @@ class SweepDialog(QDialog):
             self._draw()
 
     def _draw(self) -> None:
-        self._foot.setText(
-            "A cell is the mean, or the commonest label, over the seeds. Click one to open a run."
-            if self.diagram.isChecked()
-            else "Bars are 95 % confidence intervals of the mean. Click a point to open that run."
+        if not (self.table and (metric := self.shown_metric.currentData())):
+            return
+        study, cells, diagram = self.table.study, self.table.cells(metric), self.diagram.isChecked()
+        self.plot.show_cells(study, cells, metric, diagram)
+        left_out = sum((cell.left_out for cell in cells), Counter[str]())
+        self.left_out.setVisible(bool(study.vary and self._drawn and left_out))
+        self.left_out.setText(
+            f"{left_out.total():,} of {study.size:,} runs have no value here, and are in no mean: {reasons(left_out)}."
+            + " More steps would let them finish." * any("unfinished" in reason for reason in left_out)
         )
-        if self.table and self.shown_metric.currentData():
-            self.plot.show_table(self.table, self.shown_metric.currentData(), self.diagram.isChecked())
+        what = (
+            "A cell is the mean, or the commonest label, of"
+            if diagram
+            else "Bars are 95 % confidence intervals of the mean of"
+        )
+        self._foot.setText(
+            f"{what} {study.seeds:,} run{'s' * (study.seeds > 1)}, or of as many as is written there. "
+            "Point at one for the reason, or click to open a run."
+        )
 
     def _open_run(self, point: Point) -> None:
         assert self.table

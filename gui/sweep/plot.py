@@ -8,8 +8,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 
-from ...lab.sweeps.study import Point
-from ...lab.sweeps.table import Cell, SweepTable
+from ...lab.sweeps.study import Point, Study
+from ...lab.sweeps.table import Cell
 from ...models.core.parameters import Value
 from ...models.core.quantities import Quantity
 from ...render.visuals.theme import CATEGORIES, colour_map
@@ -18,6 +18,7 @@ from ..widgets.graphs import Graphs
 from ..widgets.style import theme
 
 _GRIP = 14  # pixels
+_MOST_COUNTS = 400
 
 
 class SweepPlot(Graphs):
@@ -27,18 +28,18 @@ class SweepPlot(Graphs):
         super().__init__()
         self.plot: Any = None
         self.targets: list[tuple[float, float, Point]] = []
+        self.marked: list[tuple[float, float, Cell]] = []  # where each cell is drawn
         self._is_diagram = False
         self.ci.setContentsMargins(6, 12, 12, 4)
         self.empty()
         surface: Any = self.scene()
         surface.sigMouseClicked.connect(self._on_click)
+        surface.sigMouseMoved.connect(self._on_hover)
 
-    def show_table(self, table: SweepTable, name: str, diagram: bool) -> None:
-        study, metric = table.study, table.study.scenario.model.quantities("metric")[name]
-        keys, cells = (
-            [key if "." in key else study.scenario.adjustable(key).label for key in study.vary],
-            table.cells(name),
-        )
+    def show_cells(self, study: Study, cells: list[Cell], name: str, diagram: bool) -> None:
+        metric = study.scenario.model.quantities("metric")[name]
+        keys = [key if "." in key else study.scenario.adjustable(key).label for key in study.vary]
+        self.marked = []
         axes = list(study.vary.values())
         self.empty()
         self.targets, self._is_diagram = [], diagram and len(keys) == 2
@@ -52,6 +53,21 @@ class SweepPlot(Graphs):
             self._diagram(cells, axes, metric)
         else:
             self._curves(cells, keys, axes, metric)
+        # A point that awaits its first run needs no count.
+        short = [
+            item
+            for item in self.marked
+            if item[2].left_out.keys() - {"not run yet"} or item[2].left_out and item[2].points
+        ]
+        for x, y, cell in short[:_MOST_COUNTS]:
+            anchor = (0.5, 0.5) if self._is_diagram else (0.5, 1.3)
+            backing = QColor(theme().ground)
+            backing.setAlpha(200)
+            text = pg.TextItem(
+                f"{len(cell.points)}/{study.seeds}", theme().danger, anchor=anchor, fill=backing
+            )
+            text.setPos(x, y)
+            self.plot.addItem(text)
 
     def _name_ticks(self, side: str, names: tuple[Value, ...]) -> None:
         self.plot.getAxis(side).setTicks(
@@ -75,11 +91,14 @@ class SweepPlot(Graphs):
         series: dict[tuple[Value, ...], list[Cell]] = {}
         for cell in cells:
             series.setdefault(cell.values[1:], []).append(cell)
-        legend = []
+        legend, floor = [], min((cell.figures.min() for cell in cells if cell.points), default=0.0)
         for index, (rest, group) in enumerate(series.items()):
             colour = QColor(theme().series[index % len(theme().series)])
             firsts = [cell.values[0] for cell in group]
             x = np.array([value if numeric else axes[0].index(value) for value in firsts], float)
+            self.marked += [
+                (at, cell.mean if cell.points else floor, cell) for at, cell in zip(x, group, strict=True)
+            ]
             mean, margin = np.array([[cell.mean, cell.margin] for cell in group]).T
             runs = [
                 (at, figure, point)
@@ -87,7 +106,7 @@ class SweepPlot(Graphs):
                 for figure, point in zip(cell.figures, cell.points, strict=True)
             ]
             self.targets += runs + [
-                (at, cell.mean, cell.points[0]) for at, cell in zip(x, group, strict=True)
+                (at, cell.mean, cell.points[0]) for at, cell in zip(x, group, strict=True) if cell.points
             ]
             faint = QColor(colour.red(), colour.green(), colour.blue(), 90)
             self.plot.addItem(
@@ -95,29 +114,35 @@ class SweepPlot(Graphs):
                     [run[0] for run in runs], [run[1] for run in runs], size=5, pen=None, brush=faint
                 )
             )
+            known = np.isfinite(mean)
             self.plot.addItem(
                 pg.ErrorBarItem(
-                    x=x, y=mean, height=2 * margin, beam=0.012 * np.ptp(x), pen=pg.mkPen(colour, width=1.5)
+                    x=x[known],
+                    y=mean[known],
+                    height=2 * margin[known],
+                    beam=0.012 * np.ptp(x),
+                    pen=pg.mkPen(colour, width=1.5),
                 )
             )
-            order = np.argsort(x)
-            line = None if metric.labels or not numeric else pg.mkPen(colour, width=1.5)
-            self.plot.plot(
-                x[order],
-                mean[order],
-                pen=line,
-                symbol="o",
-                symbolSize=8,
-                symbolBrush=colour,
-                symbolPen=None,
-                antialias=True,
-            )
+            if known.any():
+                order = np.argsort(x)  # the line breaks where a mean is missing
+                if numeric and not metric.labels:
+                    self.plot.plot(
+                        x[order],
+                        mean[order],
+                        pen=pg.mkPen(colour, width=1.5),
+                        connect="finite",
+                        antialias=True,
+                    )
+                self.plot.addItem(pg.ScatterPlotItem(x[known], mean[known], size=8, pen=None, brush=colour))
             legend.append(
                 (
                     colour,
                     ", ".join(f"{key} = {shown(value)}" for key, value in zip(keys[1:], rest, strict=True)),
                 )
             )
+        across = [x for x, _, _ in self.marked]
+        self.plot.setXRange(min(across), max(across), padding=0.05)
         if len(keys) > 1:
             self._legend(legend[:25])
 
@@ -125,7 +150,8 @@ class SweepPlot(Graphs):
         self._name_ticks("bottom", axes[0])
         self._name_ticks("left", axes[1])
         self.plot.setRange(xRange=(-0.5, len(axes[0]) - 0.5), yRange=(-0.5, len(axes[1]) - 0.5), padding=0)
-        if not cells:
+        self.marked = [(axes[0].index(cell.values[0]), axes[1].index(cell.values[1]), cell) for cell in cells]
+        if not (cells := [cell for cell in cells if cell.points]):
             return
         x, y = (
             np.array([axis.index(cell.values[index]) for cell in cells]) for index, axis in enumerate(axes)
@@ -157,16 +183,24 @@ class SweepPlot(Graphs):
             pg.BarGraphItem(x=x, y=y, width=1, height=1, brushes=brushes, pen=pg.mkPen(theme().ground))
         )
 
-    def _on_click(self, event: Any) -> None:
-        if not self.targets:
-            return
+    def _under(self, place: Any, items: list[Any]) -> Any:
+        """What belongs to the nearest of some (x, y, thing), if the mouse is on it."""
+        if not items:
+            return None
         view = self.plot.getViewBox()
-        here = view.mapSceneToView(event.scenePos())
-        offsets = np.array([target[:2] for target in self.targets], float) - [here.x(), here.y()]
+        here = view.mapSceneToView(place)
+        offsets = np.array([item[:2] for item in items], float) - [here.x(), here.y()]
         gaps = (
             np.abs(offsets).max(axis=1) / 0.5
             if self._is_diagram
             else np.hypot(*(offsets / view.viewPixelSize()).T) / _GRIP
         )
-        if gaps.min() <= 1:
-            self.picked.emit(self.targets[int(gaps.argmin())][2])
+        return items[int(gaps.argmin())][2] if gaps.min() <= 1 else None
+
+    def _on_click(self, event: Any) -> None:
+        if point := self._under(event.scenePos(), self.targets):
+            self.picked.emit(point)
+
+    def _on_hover(self, place: Any) -> None:
+        cell = self._under(place, self.marked)
+        self.setToolTip(cell.basis if cell else "")

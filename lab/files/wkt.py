@@ -11,6 +11,12 @@ from ...models.core.errors import InputError
 MAX_VERTICES = 500_000
 MAX_COORDINATE = 1e9
 MAX_COLLECTIONS = 200
+_FLAWS = {
+    "self-intersection": "crosses or touches itself",
+    "hole lies outside": "has a hole outside its rim",
+    "too few points": "has too few different points",
+    "disconnected": "is cut in two by its holes",
+}
 
 
 def check_plan_vertices(count: int) -> None:
@@ -34,12 +40,28 @@ def parse_wkt(text: str, closing_rings: bool = False) -> BaseGeometry:
             shape = shapely.from_wkt(text, on_invalid="fix") if closing_rings else None
             shape = shapely.from_wkt(text) if shape is None else shape
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
-        cause = re.sub(r"^\w+Exception: ", "", str(error)).strip()
-        raise InputError(f"broken WKT ({cause}) in '{text.strip()[:60]}'") from None
+        raise InputError(f"broken WKT in '{text.strip()[:60]}': {_fault(str(error))}") from None
     points = shapely.get_coordinates(shape, include_z=shape.has_z)
     if not (np.abs(points[:, :2]) <= MAX_COORDINATE).all() or np.isinf(points).any():
         raise InputError(f"coordinates must be finite and within ±{MAX_COORDINATE:g}")
     return shape
+
+
+def _fault(message: str) -> str:
+    """The parser's complaint, in a user's terms."""
+    if "closed linestring" in message:
+        return "a polygon's last corner must repeat its first"
+    if re.search("number of points|must contain|point array", message, re.IGNORECASE):
+        return "it has too few points: a line needs 2, and a polygon 3 and then its first again"
+    if "end of stream" in message:
+        return "it ends too early; a bracket may be missing"
+    if re.search("Unknown type|[Nn]onlinear", message):
+        return "it must begin with POINT, LINESTRING or POLYGON, or their MULTI forms"
+    found = re.search(r"encountered.*?'(.*)'", message)
+    place = (
+        f"'{found[1][:20]}' is out of place" if found else "a bracket, a comma or a number is out of place"
+    )
+    return f"{place}; write points as (X Y, X Y), with a decimal point"
 
 
 def check_shape(shape: BaseGeometry, allowed: tuple[str, ...]) -> BaseGeometry:
@@ -50,8 +72,9 @@ def check_shape(shape: BaseGeometry, allowed: tuple[str, ...]) -> BaseGeometry:
     if shape.is_empty:
         raise InputError("the shape is empty")
     if not shape.is_valid:
-        cause, _, place = shapely.is_valid_reason(shape).partition("[")
-        raise InputError(f"the shape is not valid: {cause.lower()} at ({place.rstrip(']')})")
+        cause, _, place = shapely.is_valid_reason(shape).lower().partition("[")
+        fault = next((words for key, words in _FLAWS.items() if key in cause), "has parts that overlap")
+        raise InputError(f"the shape {fault} at ({place.rstrip(']')})")
     return shape
 
 

@@ -30,12 +30,13 @@ class Progress:
     step_seconds: float
     every: int
     records: dict[str, int]  # of each series that is being written
+    plugin: str = ""  # the digest of a user's model; version 0.1 kept none
 
 
 def save_progress(progress: Progress, path: Path) -> None:
     checkpoint = progress.checkpoint
     facts = {name: getattr(checkpoint, name) for name in ("step", "time", "events_done", "values", "ramps")}
-    facts |= {name: getattr(progress, name) for name in ("step_seconds", "every", "records")}
+    facts |= {name: getattr(progress, name) for name in ("step_seconds", "every", "records", "plugin")}
     with atomic(path) as scratch, scratch.open("w+b") as raw, h5py.File(raw, "w") as file:
         file.attrs["format"] = FORMAT
         file["scenario"], file["facts"] = to_toml(progress.scenario), json.dumps(facts)
@@ -63,7 +64,13 @@ def load_progress(path: Path) -> Progress:
                 facts["step"], facts["time"], facts["events_done"], values, setting.world, ramps, state
             )
             return Progress(
-                scenario, checkpoint, metrics, facts["step_seconds"], facts["every"], facts["records"]
+                scenario,
+                checkpoint,
+                metrics,
+                facts["step_seconds"],
+                facts["every"],
+                facts["records"],
+                facts.get("plugin", ""),
             )
         except InputError:
             raise

@@ -1,8 +1,6 @@
 """Runs a scenario to its end and writes the results folder."""
 
-import json
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,23 +10,23 @@ from typing import Any
 import numpy as np
 
 from ...models.bases.agents import AgentModel
-from ...models.core.errors import InputError, RunError, at
+from ...models.core.errors import ImpossibleEvent, InputError, RunError, at
 from ...models.numerics.compiling import compiling
+from .. import plugins
+from ..files.protection import locked
 from ..files.reading import reason
-from ..files.writing import atomic, writable_folder, write_text
+from ..files.writing import atomic
 from ..running.history import History
 from ..running.run import Run
-from ..scenario.file import save_scenario, to_toml
-from ..scenario.presets import is_file
+from ..scenario.events import Event
+from ..scenario.file import files_behind, load_scenario, save_scenario, to_toml
 from ..scenario.scenario import Scenario
 from ..scenario.schema import About, Expect, View
 from .checkpoint import Progress, load_progress, save_progress
+from .folder import CHECKPOINT, FINAL, METRICS, RUN_RESULTS, SCENARIO, Folder
 from .series import Fields, Series, Trajectories
+from .summary import FORMAT, write_summary
 
-FORMAT = 1
-CHECKPOINT = "checkpoint.h5"
-JOURNAL = "runs.jsonl"  # of a sweep
-_FILES = ("summary.json", "metrics.csv", "final.npz", "trajectories.h5", "fields.h5", CHECKPOINT)
 _CHECKPOINT_SECONDS = 2.0
 
 Report = Callable[[int, int], None]
@@ -70,29 +68,63 @@ def write_run(
     resume: bool = False, stop_at_stall: bool = True, source: str = "the scenario",
 ) -> Run:  # fmt: skip
     """Raises `RunError` if the run fails, after writing what it had got."""
-    if is_file(folder / JOURNAL):
-        raise InputError(f"{folder}: it holds a sweep, whose scenario would be lost; choose another folder")
-    earlier = _earlier_progress(scenario, folder, wanted) if resume else None
-    with at(source):
-        run = Run(scenario, earlier.checkpoint if earlier else None)
-    if run.step > run.length:
-        raise InputError(
-            f"{folder}: the run there is at step {run.step:,} already, past the {run.length:,} asked for"
-        )
-    series: list[Series] = [kind(folder, run, wanted.every) for kind in _series_kinds(scenario, wanted)]
-    writable_folder(folder)
-    try:
-        with ExitStack() as stack:
-            for name in () if earlier else _FILES:
-                (folder / name).unlink(missing_ok=True)
-            for item in series:
-                item.open(earlier.records[item.name] if earlier else 0)
-                stack.callback(item.close)
-            save_scenario(scenario, folder / "scenario.toml")
-            _Writer(run, folder, series, wanted.every, earlier).complete(report, stop_at_stall)
-    except OSError as error:
-        raise RunError(f"{folder}: cannot be written: {reason(error)}. Go on with --resume") from None
+    kinds = _series_kinds(scenario, wanted)
+    with locked(folder):
+        found = Folder(folder)
+        writes_scenario = claim_for_run(found, scenario, RUN_RESULTS, resume)
+        earlier = _earlier_progress(scenario, found, wanted) if resume else None
+        with at(source):
+            run = Run(scenario, earlier.checkpoint if earlier else None)
+        if run.step > run.length:
+            raise InputError(
+                f"{folder}: the run there is at step {run.step:,} already, past the {run.length:,} asked for"
+            )
+        series: list[Series] = [kind(folder, run, wanted.every) for kind in kinds]
+        try:
+            with ExitStack() as stack:
+                for name in () if earlier else RUN_RESULTS[:-1]:  # the checkpoint vouches for the rest
+                    (folder / name).unlink(missing_ok=True)
+                for item in series:
+                    item.open(earlier.records[item.name] if earlier else 0)
+                    stack.callback(item.close)
+                writer = _Writer(run, folder, series, wanted.every, earlier)
+                if writes_scenario:
+                    (folder / SCENARIO).unlink(missing_ok=True)
+                writer.save_progress()  # from here on, even a killed run's folder is recognisably ours
+                if writes_scenario:
+                    save_scenario(scenario, folder / SCENARIO)
+                writer.complete(report, stop_at_stall)
+        except OSError as error:
+            raise RunError(f"{folder}: cannot be written: {reason(error)}. Go on with --resume") from None
+        except ImpossibleEvent as error:
+            raise ImpossibleEvent(f"{source}: {error}. The results so far are in {folder}") from None
     return run
+
+
+def inputs_of(scenario: Scenario) -> list[Path]:
+    return [*files_behind(scenario), *plugins.files]
+
+
+def claim_for_run(found: Folder, scenario: Scenario, names: Sequence[str], resume: bool = False) -> bool:
+    """Refuse unless these results may be replaced. Returns whether the scenario is to be written too.
+
+    A run may be repeated or resumed from the scenario in its own folder, which is then left as it is. Only
+    the length in a copy that we wrote, and that nobody has edited, follows a resume.
+    """
+    if found.holds_sweep:
+        raise InputError(
+            f"{found.path}: it holds a sweep, whose scenario would be lost; choose another folder"
+        )
+    inputs, path = inputs_of(scenario), found.path / SCENARIO
+    found.may_replace(names, inputs)
+    if found.holds_run and found.is_input(SCENARIO, inputs):
+        stored = load_scenario(path)
+        if to_toml(stored) == to_toml(scenario):
+            return False
+        if resume:
+            return found.is_ours(SCENARIO)
+    found.may_replace([SCENARIO], inputs)
+    return True
 
 
 class _Writer:
@@ -118,12 +150,12 @@ class _Writer:
                 self._note_step()
                 report(run.step, run.length)
                 if (now := perf_counter()) > next_save:
-                    self._save_progress()
+                    self.save_progress()
                     next_save = perf_counter() + max(_CHECKPOINT_SECONDS, 20 * (perf_counter() - now))
         except RunError as error:
             self._finish(str(error))
             raise
-        self._save_progress()
+        self.save_progress()
         self._finish("")
 
     def _timed_step(self, stop_at_stall: bool) -> None:
@@ -137,13 +169,19 @@ class _Writer:
         for item in self._series:
             item.add()
 
-    def _save_progress(self) -> None:
+    def save_progress(self) -> None:
         for item in self._series:
             item.flush()
         metrics = dict(zip(self._history.columns, self._history.table.T, strict=True))
         records = {item.name: item.records for item in self._series}
         progress = Progress(
-            self._run.scenario, self._run.checkpoint(), metrics, self._step_seconds, self._every, records
+            self._run.scenario,
+            self._run.checkpoint(),
+            metrics,
+            self._step_seconds,
+            self._every,
+            records,
+            plugins.digests.get(self._run.scenario.model.name, ""),
         )
         save_progress(progress, self._folder / CHECKPOINT)
 
@@ -156,10 +194,10 @@ class _Writer:
         else:
             if history.table[-1, 0] != run.step:
                 measure(run, history)
-            with atomic(folder / "final.npz") as scratch:
+            with atomic(folder / FINAL) as scratch:
                 arrays: dict[str, Any] = run.model.results()
                 np.savez(scratch, format=FORMAT, **arrays)
-        history.write_csv(folder / "metrics.csv")
+        history.write_csv(folder / METRICS)
         for item in self._series:
             item.finish()
         final = {
@@ -168,18 +206,6 @@ class _Writer:
         }
         summary = {"steps": run.step, "time": run.time, "step_seconds": self._step_seconds, "metrics": final}
         write_summary(folder, summary | ({"error": error} if error else {}))
-
-
-def write_summary(folder: Path, summary: dict[str, Any]) -> None:
-    """JSON has no NaN, so an undefined metric is null."""
-    metrics = {
-        name: value if isinstance(value, str) or math.isfinite(value) else None
-        for name, value in summary["metrics"].items()
-    }
-    write_text(
-        folder / "summary.json",
-        json.dumps({"format": FORMAT, **summary, "metrics": metrics}, indent=2) + "\n",
-    )
 
 
 def _series_kinds(scenario: Scenario, wanted: Wanted) -> list[type[Trajectories | Fields]]:
@@ -196,17 +222,30 @@ def _series_kinds(scenario: Scenario, wanted: Wanted) -> list[type[Trajectories 
 
 def essence(scenario: Scenario) -> str:
     """All that decides a run's course, as text to compare."""
-    return to_toml(replace(scenario, steps=0, time=None, about=About(), view=View(), expect=Expect()))
+    events = tuple(Event(event.step, event.action) for event in scenario.events)
+    bare = replace(scenario, steps=0, time=None, events=events, about=About(), view=View(), expect=Expect())
+    return to_toml(bare)
 
 
-def _earlier_progress(scenario: Scenario, folder: Path, wanted: Wanted) -> Progress | None:
-    """With no checkpoint, the run was killed before its first one, and simply starts again."""
-    if not (folder / CHECKPOINT).is_file():
+def _earlier_progress(scenario: Scenario, found: Folder, wanted: Wanted) -> Progress | None:
+    """In a folder without results the run simply starts, so that one command suits a job that is requeued."""
+    folder = found.path
+    if not found.has(CHECKPOINT):
+        if found.holds_run:
+            raise InputError(
+                f"{folder / CHECKPOINT}: it is missing, so the run there cannot be resumed; "
+                "choose another folder, or leave out --resume to replace that run"
+            )
         return None
     earlier = load_progress(folder / CHECKPOINT)
     if essence(earlier.scenario) != essence(scenario):
         raise InputError(
             f"{folder}: the run there has another scenario or seed; resume it with its scenario.toml"
+        )
+    if earlier.plugin not in ("", plugins.digests.get(scenario.model.name)):
+        raise InputError(
+            f"{folder}: the code of the model {scenario.model.name} has changed since the run there; "
+            "put the old code back, or leave out --resume to start again"
         )
     names = {kind.name for kind in _series_kinds(scenario, wanted)}
     if names != set(earlier.records) or (names and earlier.every != wanted.every):

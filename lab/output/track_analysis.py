@@ -11,8 +11,9 @@ import numpy as np
 from ...models.core.errors import InputError
 from ...models.core.world import World, WorldObject
 from ...models.measures.gauges import steady_flow
-from ..files.writing import writable_folder
+from ..files.protection import locked
 from ..plans.plan import read_plan
+from ..running.history import History
 from ..running.run import Run
 from ..scenario.events import checked_object
 from ..scenario.file import save_scenario
@@ -20,7 +21,9 @@ from ..scenario.scenario import Scenario, default_scenario
 from ..scenario.schema import About
 from ..tracks.reading import read_samples, read_tracks
 from ..tracks.replay import PixelReplay, Replay
-from .results import run_to_end, write_summary
+from .folder import METRICS, SCENARIO, SUMMARY, Folder
+from .results import claim_for_run, run_to_end
+from .summary import write_summary
 
 
 def replay_scenario(
@@ -42,7 +45,10 @@ def replay_scenario(
         notes.append(f"{outside:,} samples lie outside the floor; they are measured like the rest.")
     world = World(outline, tuple(checked_object(model, item) for item in objects))
     scenario = replace(
-        default_scenario(model), world=world, about=About(title=path.name, watch=" ".join(notes))
+        default_scenario(model),
+        world=world,
+        files=(plan,) if plan else (),
+        about=About(title=path.name, watch=" ".join(notes)),
     )
     # The two fields' customs: pedestrian speeds over ±5 frames, animal headings from frame to frame.
     window = (
@@ -59,6 +65,18 @@ def analyze(
     report: Callable[[int, int], None] = lambda *_: None,
 ) -> dict[str, Any]:
     """Write metrics.csv, summary.json and scenario.toml. Returns the summary's metrics."""
+    with locked(folder):
+        claim_for_run(Folder(folder), scenario, (SUMMARY, METRICS))
+        history, summary = _measure(scenario, frames, report)
+        write_summary(folder, summary)  # first, since it vouches for the others
+        save_scenario(scenario, folder / SCENARIO)
+        history.write_csv(folder / METRICS)
+    return summary["metrics"]
+
+
+def _measure(
+    scenario: Scenario, frames: tuple[int, int] | None, report: Callable[[int, int], None]
+) -> tuple[History, dict[str, Any]]:
     run = Run(scenario)
     model: Any = run.model
     tracks = model.tracks
@@ -68,7 +86,6 @@ def analyze(
         raise InputError(
             f"--frames {frames[0]}:{frames[1]} must be a stretch of the file's {tracks.frame[0]}:{tracks.frame[-1]}"
         )
-    writable_folder(folder)
     history = run_to_end(run, report)
     columns = dict(zip(history.columns, history.table.T, strict=True))
     start, end = (
@@ -117,8 +134,5 @@ def analyze(
             "density": mean("area_density", steady),
             "speed": mean("area_speed", steady, "area_density"),
         }
-    save_scenario(scenario, folder / "scenario.toml")
-    history.write_csv(folder / "metrics.csv")
     facts = {"steps": run.step, "time": run.time, "fps": tracks.fps, "first_frame": int(tracks.frame[0])}
-    write_summary(folder, facts | {"unit": model.length_unit, "metrics": metrics})
-    return metrics
+    return history, facts | {"unit": model.length_unit, "metrics": metrics}

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from ...models.core.errors import InputError, RunError
+from ...models.core.errors import ImpossibleEvent, InputError, RunError, at
 from ...models.core.frame import Array, Frame, Request
 from ...models.core.parameters import Value
 from ...models.core.world import World
@@ -100,7 +100,7 @@ class Run:
             if self._events_done < len(self.scenario.events):
                 self._take_due_events()
         except InputError as error:
-            raise RunError(str(error)) from None
+            raise ImpossibleEvent(str(error)) from None
 
     def due(self, time: float) -> bool:
         """Whether another step fits before the clock shows `time`."""
@@ -120,7 +120,7 @@ class Run:
                 self.restore(before)
             raise InputError(str(error)) from None
         events = list(self.scenario.events)
-        events.insert(self._events_done, Event(self.step, action, improvised=True))
+        events.insert(self._events_done, Event(self.step, action, by_hand=True, improvised=True))
         self._events_done += 1
         self.scenario = replace(self.scenario, events=tuple(events))
 
@@ -150,12 +150,16 @@ class Run:
     def _take_due_events(self) -> None:
         events = self.scenario.events
         due = bisect.bisect_right(events, self.step, lo=self._events_done, key=lambda event: event.step)
-        for event in events[self._events_done : due]:
+        actions = [event.action for event in events[self._events_done : due]]
+        before = None if all(isinstance(action, Steer) for action in actions) else self.checkpoint()
+        for action in actions:
             self._events_done += 1
             try:
-                self._act(event.action)
+                self._act(action)
             except InputError as error:
-                raise InputError(f"cannot {describe(event.action)} at step {self.step}: {error}") from None
+                if before:  # the results so far are taken from a sound state
+                    self.restore(before)
+                raise InputError(f"cannot {describe(action)} at step {self.step}: {error}") from None
 
     def _act(self, action: Action) -> None:
         model, before = self.model, self.setting
@@ -190,6 +194,7 @@ class Run:
             share = (self.step - first) / steps
             values[name] = end if share >= 1 else start + share * (end - start)
         self._ramps = {name: ramp for name, ramp in self._ramps.items() if self.step < ramp[0] + ramp[1]}
-        self.model.configure(values, self.model.world)
+        with at(f"a ramp cannot go on at step {self.step}"):
+            self.model.configure(values, self.model.world)
         self.model.absorb(self.model.world)
         self.model.forget()

@@ -2,6 +2,7 @@
 
 import bisect
 import copy
+import itertools
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,8 +10,22 @@ from dataclasses import dataclass, replace
 from ...models.core.errors import InputError
 from ...models.core.parameters import find
 from ...models.core.world import WorldObject, free_id
-from ..scenario.events import Action, Add, Change, Event, Ramp, Remove, Set, Setting, Spawn, Steer, Withdraw
-from ..scenario.scenario import Scenario, default_values
+from ..scenario.events import (
+    Action,
+    Add,
+    Change,
+    Event,
+    Ramp,
+    Remove,
+    Set,
+    Setting,
+    Spawn,
+    Steer,
+    Withdraw,
+    describe,
+)
+from ..scenario.scenario import Scenario, default_values, relabelled
+from ..scenario.schema import About
 from .history import History
 from .run import Checkpoint, Run
 
@@ -34,6 +49,7 @@ class Timeline:
         self._memory_cap = memory_cap
         self._done: list[_Edit] = []
         self._undone: list[_Edit] = []
+        self._origin, self._label = scenario, (-1, scenario.about)
         self._begin(scenario)
 
     def _begin(self, scenario: Scenario) -> None:
@@ -138,13 +154,24 @@ class Timeline:
         self._begin(replace(start, events=_still_possible(start.setting, scenario.events)))
         self._done = [replace(edit, step=0) for edit in self._done if not parameter_set]
         self.revision += bool(values)
+        self._label = -1, self._label[1]
 
     def to_save(self) -> Scenario:
         """The scenario. With timed edits, its length is how far it got, so that `run` ends where it did."""
-        scenario = self.run.scenario
+        scenario = replace(self.run.scenario, about=self._about())
         if any(event.improvised and event.step for event in scenario.events):
-            return replace(scenario, steps=self.end_step, time=None)
+            last = max(event.step for event in scenario.events if event.by_hand)
+            return replace(scenario, steps=max(self.end_step, last), time=None)
         return scenario
+
+    def _about(self) -> About:
+        """The label follows the edits, and so comes back when they are undone."""
+        if self._label[0] != self.revision and self._origin.about.fidelity == "published":
+            self._label = (
+                self.revision,
+                relabelled(self._origin.about, _edited(self.run.scenario, self._origin)),
+            )
+        return self._label[1]
 
     def _act(self, action: Action) -> None:
         """An edit starts a new branch: what was improvised later on the old one is dropped."""
@@ -190,6 +217,24 @@ class Timeline:
             self._checkpoints = [kept for kept in self._checkpoints if kept.step % self._interval == 0]
 
 
+def _edited(scenario: Scenario, origin: Scenario) -> list[str]:
+    """What improvising has changed. An edit that was taken back within its own step never acted."""
+    setting, names = scenario.setting, {}
+    edits = [Event(0, Set({})), *(event for event in scenario.events if event.improvised)]
+    for _, events in itertools.groupby(edits, lambda event: event.step):
+        added = 0
+        for action in (event.action for event in events):
+            added += isinstance(action, Spawn) - isinstance(action, Withdraw)
+            try:
+                setting = setting.after(action)
+            except InputError:  # it concerns an object that the scenario adds
+                names[describe(action)] = True
+            if isinstance(action, Steer):
+                names[action.id] = True
+        names |= dict.fromkeys([*setting.differences(origin.setting), *["added agents"] * bool(added)], True)
+    return list(names)
+
+
 def _decides_start(setting: Setting) -> list[WorldObject]:
     """Start areas and exits decide where people are first put."""
     kinds = [kind.name for kind in setting.model.objects if kind.look in ("area", "exit")]
@@ -212,9 +257,11 @@ def _with_edits_at_start(scenario: Scenario, now: int) -> Scenario:
     setting, events = scenario.setting, []
     for event in scenario.events:
         action = event.action
-        if not event.improvised or (isinstance(action, Ramp) and event.step <= now):
+        # An edit from a saved file belongs to its layout, also before the replay has got to it.
+        undone = event.improvised and event.step > now
+        if not event.by_hand or (isinstance(action, Ramp) and not undone):
             events.append(event)
-        elif event.step > now or isinstance(action, Steer):
+        elif undone or isinstance(action, Steer):
             continue
         elif isinstance(action, Spawn | Withdraw):
             events.append(replace(event, step=0))
@@ -228,9 +275,7 @@ def _with_edits_at_start(scenario: Scenario, now: int) -> Scenario:
                 events = [
                     e
                     for e in events
-                    if not (
-                        e.improvised and isinstance(e.action, Ramp) and e.action.parameter in action.values
-                    )
+                    if not (e.by_hand and isinstance(e.action, Ramp) and e.action.parameter in action.values)
                 ]
     events.sort(key=lambda event: event.step)
     return replace(scenario, parameters=setting.values, world=setting.world, events=tuple(events))

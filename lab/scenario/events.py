@@ -73,7 +73,8 @@ Action = Add | Remove | Change | Set | Ramp | Steer | Spawn | Withdraw
 class Event:
     step: int
     action: Action
-    improvised: bool = False  # made in the window since the scenario was opened
+    by_hand: bool = False  # made in the window, so a restart takes it as part of the layout
+    improvised: bool = False  # and made there since the scenario was opened
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,14 @@ class Setting:
                     raise InputError(f"nothing can be added to a run of {self.model.name}")
                 check_shape(shape, (*AREAS, "Point"))
         return self
+
+    def differences(self, other: "Setting") -> list[str]:
+        """The parameters and objects that the other setting has otherwise."""
+        names = [name for name, value in self.values.items() if value != other.values[name]]
+        if self.world is not other.world:
+            own, others = ({item.id: item for item in setting.world.objects} for setting in (self, other))
+            names += [name for name in own | others if own.get(name) != others.get(name)]
+        return names
 
     def inverse(self, action: Action) -> Action | None:
         """What undoes the action, if it is taken in this setting."""

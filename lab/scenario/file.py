@@ -1,5 +1,7 @@
 """Scenarios to and from TOML."""
 
+import re
+import tomllib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -43,7 +45,7 @@ def load_scenario(name: str | Path) -> Scenario:
         data = read_toml(path)
         if str(data.get("model")) in REPLAYS and isinstance(parameters := data.get("parameters"), dict):
             parameters["file"] = str(path.parent.resolve() / str(parameters.get("file", "")))
-        return from_table(data)
+        return replace(from_table(data), files=(path.resolve(),))
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
@@ -66,7 +68,7 @@ def from_table(data: dict[str, Any]) -> Scenario:
     events = []
     for number, entry in enumerate(file.events, 1):
         with at(f"events #{number}"):
-            events.append(Event(entry.step, _read_action(entry, read_object)))
+            events.append(Event(entry.step, _read_action(entry, read_object), entry.by_hand))
     scenario = Scenario(
         model, values, world, file.seed, tuple(sorted(events, key=lambda event: event.step)),
         file.steps, file.time, chosen, file.about, view, file.expect,
@@ -113,9 +115,9 @@ def _read_world(model: type[Model], entry: WorldEntry, read_object: ObjectReader
 
 
 def _read_action(entry: EventEntry, read_object: ObjectReader) -> Action:
-    if len(entry.model_fields_set) != 2:
+    if len(entry.model_fields_set - {"step", "by_hand"}) != 1:
         raise InputError(
-            f"an event has a step and exactly one of: {', '.join(list(EventEntry.model_fields)[1:])}"
+            f"an event has a step and exactly one of: {', '.join(list(EventEntry.model_fields)[2:])}"
         )
     if entry.add:
         return Add(read_object(entry.add))
@@ -147,7 +149,10 @@ def to_toml(scenario: Scenario) -> str:
         _block("[world]", {"outline": None if outline is None else to_wkt(outline)}),
         *(_block("[[world.objects]]", object_table(item)) for item in scenario.world.objects),
         *(
-            _block("[[events]]", {"step": event.step, **_action_table(event.action)})
+            _block(
+                "[[events]]",
+                {"step": event.step, "by_hand": event.by_hand or None, **_action_table(event.action)},
+            )
             for event in scenario.events
         ),
         _block("[view]", scenario.view.model_dump()),
@@ -159,6 +164,23 @@ def to_toml(scenario: Scenario) -> str:
         for control in scenario.expect.controls:
             blocks.append(_block("[[expect.controls]]", control.model_dump(exclude_defaults=True)))
     return "\n".join(blocks)
+
+
+def is_as_we_write(text: str) -> bool:
+    """Whether the text is laid out as `to_toml` does it, so that it holds no comment of anyone's."""
+    try:
+        return "\n[view]\n" in text and all(
+            not line or re.fullmatch(r"\[+[a-z.]+\]+", line) or _assignments(tomllib.loads(line)) == [line]
+            for line in text.split("\n")
+        )
+    except ValueError:
+        return False
+
+
+def files_behind(scenario: Scenario) -> list[Path]:
+    """What a run of it reads: the file that it came from, and any tracks that it replays."""
+    tracks = [Path(str(scenario.parameters["file"]))] if scenario.model.name in REPLAYS else []
+    return [*scenario.files, *tracks]
 
 
 def _block(header: str, table: dict[str, Any]) -> str:

@@ -1,7 +1,8 @@
 """A scenario decides a run completely."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import shapely
@@ -38,6 +39,7 @@ class Scenario:
     about: About = About()
     view: View = View()
     expect: Expect = Expect()
+    files: tuple[Path, ...] = field(default=(), compare=False)  # it was read from these
 
     @property
     def setting(self) -> Setting:
@@ -79,7 +81,9 @@ class Scenario:
             scenario = replace(scenario, steps=_STEPS.check(steps), time=None)
         if time is not None:
             scenario = replace(scenario, steps=None, time=_TIME.check(time))
-        return scenario.checked()
+        return replace(
+            scenario, about=relabelled(self.about, scenario.setting.differences(self.setting))
+        ).checked()
 
     def adjustable(self, key: str) -> Parameter:
         """The declaration behind a key of `changed`."""
@@ -121,6 +125,15 @@ class Scenario:
         else:
             change = Change(name, options={part: value})
         return replace(self, world=self.setting.after(change).world)
+
+
+def relabelled(about: About, changes: Sequence[str]) -> About:
+    """What was as published is altered once anything but its seed, length or view has changed."""
+    if not (changes and about.fidelity == "published"):
+        return about
+    named = ", ".join(changes[:6]) + (f" and {len(changes) - 6} more" if len(changes) > 6 else "")
+    caveat = f"Changed from the published setting: {named}. {about.caveat}".strip()
+    return about.model_copy(update={"fidelity": "altered", "caveat": caveat})
 
 
 def default_values(model: type[Model], parameter_set: str) -> dict[str, Value]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from ...models.core.errors import InputError, unknown
+from ...models.core.errors import InputError, as_typed, unknown
 
 FORMAT = 1
 MAX_STEPS = 10**9
@@ -117,6 +117,7 @@ class SpawnEntry(Table):
 
 class EventEntry(Table):
     step: Annotated[int, Field(ge=0, le=MAX_STEPS)]
+    by_hand: bool = False
     add: ObjectEntry | None = None
     remove: str | None = None
     change: ChangeEntry | None = None
@@ -163,12 +164,38 @@ def validated(table: type[AnyTable], data: object) -> AnyTable:
         path, cause = path[:-1], str(unknown("key", str(path[-1]), _keys_at(table, path[:-1])))
     elif problem["type"] == "missing":
         path, cause = path[:-1], f"the key '{path[-1]}' is missing"
-    elif problem["type"] in ("model_type", "dict_type"):
-        cause = "must be a table"
     else:
-        cause = f"{problem['msg'].replace('Input should', 'must')}, not {str(problem['input'])[:40]!r}"
+        cause = _in_words(problem["type"], problem.get("ctx", {}), problem["input"])
+        # Where several types would do, each is reported under a name of the validator's own.
+        if "against" in path:
+            path, cause = path[: path.index("against") + 1], "must be a table of values, or a preset's name"
     place = "".join(f" #{part + 1}" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
     raise InputError(f"{place}: {cause}" if place else cause)
+
+
+_DEMANDS = {
+    "int_type": "be a whole number",
+    "float_type": "be a number",
+    "finite_number": "be a finite number",
+    "string_type": "be text in quotes",
+    "bool_type": "be true or false",
+    "list_type": "be a list in square brackets",
+    "dict_type": "be a table",
+    "model_type": "be a table",
+    "greater_than": "be above {gt:g}",
+    "greater_than_equal": "be at least {ge:g}",
+    "less_than_equal": "be at most {le:,}",
+    "literal_error": "be {expected}",
+    "too_short": "have {min_length:,} or more entries, not {actual_length:,}",
+    "too_long": "have at most {max_length:,} entries",
+}
+
+
+def _in_words(kind: str, details: dict[str, Any], given: object) -> str:
+    demand = "must " + _DEMANDS.get(kind, "have another form").format(**details)
+    if kind in ("too_short", "too_long"):
+        return demand
+    return f"{demand}, not {as_typed(given)}"
 
 
 def _keys_at(table: type[Table], path: tuple[int | str, ...]) -> list[str]:

@@ -22,7 +22,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         data = _lower_keys(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"broken TOML: {error}{_hint(text, str(error))}") from None
+        raise InputError(f"broken TOML{_fault(text, str(error))}") from None
     except InputError:
         raise
     except (RecursionError, ValueError):
@@ -46,13 +46,28 @@ def _lower_keys(value: Any) -> Any:
     return lowered
 
 
-def _hint(text: str, message: str) -> str:
+_FAULTS = {
+    "Invalid value": "the value cannot be read; text needs quotes, and true and false are in lower case",
+    "Invalid statement|Expected '='|key part": "a line must read KEY = VALUE, or be a [heading]",
+    "Expected newline": "something follows the value; text needs quotes, and a number takes no unit",
+    "declaration": "a heading's closing bracket is missing",
+    "overwrite|twice|Duplicate|redefine|immutable": "this key or heading is given twice",
+    "Unclosed array": "a list lacks a comma or its closing ]",
+    "Unclosed inline": "a { table } lacks a comma or its closing }, which must be on the same line",
+    "Unescaped|hex value|Unicode scalar": "a backslash in quotes must be doubled, or use single quotes",
+    "Illegal character|Unterminated|Expected|invalid character": "a closing quote is missing",
+}
+
+
+def _fault(text: str, message: str) -> str:
+    """The place and the likely cause, in place of the parser's own words."""
     found = re.search(r"line (\d+)", message)
     line = text.split("\n")[int(found[1]) - 1 if found else -1]
+    cause = next((words for key, words in _FAULTS.items() if re.search(key, message)), "it cannot be read")
     if re.search(r"=\s*-?\d+,\d", line):
-        return "; write numbers with a decimal point and no thousands separator"
-    if re.search("[“”„‘’]", line):
-        return '; use straight quotes (")'
-    if re.search("[\u00a0\u2212]", line):
-        return "; the line holds a no-break space or a typographic minus sign"
-    return ""
+        cause = "write numbers with a decimal point and no thousands separator"
+    elif re.search("[“”„‘’]", line):
+        cause = 'use straight quotes (")'
+    elif re.search("[\u00a0\u2212]", line):
+        cause = "the line holds a no-break space or a typographic minus sign"
+    return f" {f'in line {found[1]}' if found else 'at its end'}: {cause}"

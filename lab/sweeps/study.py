@@ -13,15 +13,14 @@ from pydantic import Field
 
 from ...models.core.errors import InputError, at, unknown
 from ...models.core.parameters import Parameter, Value
-from ..files.writing import write_text
-from ..scenario.file import load_scenario, save_scenario
+from ..output.folder import SCENARIO, STUDY
+from ..scenario.file import load_scenario
 from ..scenario.presets import is_file, study_paths
 from ..scenario.scenario import Scenario
 from ..scenario.schema import FORMAT, MAX_STEPS, Share, Table, validated
 from ..scenario.toml import read_toml
 
 MAX_RUNS = 100_000
-STUDY_FILE = "study.toml"
 
 
 class _StudyFile(Table):
@@ -115,7 +114,7 @@ def parse_vary(scenario: Scenario, assignments: list[str]) -> dict[str, tuple[Va
 def load_study(name: str | Path) -> Study:
     """A shipped study, a study file or a sweep's folder. A scenario gives a study that varies nothing."""
     path = study_paths().get(str(name), Path(name))
-    path = path / STUDY_FILE if is_file(path / STUDY_FILE) else path
+    path = path / STUDY if is_file(path / STUDY) else path
     if str(name).startswith("study/") and not is_file(path):
         raise unknown("study", str(name), study_paths())
     with at(path):
@@ -128,6 +127,7 @@ def load_study(name: str | Path) -> Study:
         scenario = load_scenario(beside if is_file(beside) else file.scenario).changed(
             file.set, steps=file.steps
         )
+        scenario = replace(scenario, files=(*scenario.files, path.resolve()))
         vary = {}
         for key, values in file.vary.items():
             with at(f"vary.{key}"):
@@ -143,8 +143,8 @@ def load_study(name: str | Path) -> Study:
         return Study(scenario, vary, file.seeds, file.average, file.metric, file.title).checked()
 
 
-def save_study(study: Study, folder: Path) -> None:
-    save_scenario(study.scenario, folder / "scenario.toml")
-    table = {"format": FORMAT, "title": study.title, "scenario": "scenario.toml", "seeds": study.seeds}
+def study_toml(study: Study) -> str:
+    """The study as its folder holds it, beside a copy of its scenario."""
+    table = {"format": FORMAT, "title": study.title, "scenario": SCENARIO, "seeds": study.seeds}
     table |= {"average": study.average, "metric": study.metric, "vary": dict(study.vary)}
-    write_text(folder / STUDY_FILE, tomli_w.dumps(table))
+    return tomli_w.dumps(table)

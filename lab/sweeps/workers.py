@@ -11,29 +11,28 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from ...models.bases.model import Model
 from ...models.core.errors import InputError, RunError
-from ...models.core.parameters import Value
 from ...models.numerics import threads
 from .. import plugins
 from ..files.reading import reason
-from ..files.writing import writable_folder
-from ..output.results import advance_or_stall, essence
+from ..output.results import advance_or_stall
 from ..running.history import History
 from ..running.run import Run
 from ..scenario.file import from_table, to_toml
 from ..scenario.scenario import Scenario
 from ..scenario.toml import parse_toml
-from .study import STUDY_FILE, Point, Study, load_study, save_study
-from .table import JOURNAL, Row, SweepTable
+from .study import Point, Study
+from .table import Maker, Row, SweepTable, maker_of
 
 _SAMPLES = 100  # for an average
 _UNDER_WAY = 2000
 _CONNECT_SECONDS = 15
 
 
-def measure_run(scenario: Scenario, average: float = 0.0) -> dict[str, float | str]:
+def measure_run(run: Run, average: float = 0.0) -> dict[str, float | str]:
     """Every metric at the end, or averaged over the last share of the run. A label is always the last."""
-    run, history = Run(scenario), History(scenario.model)
+    history = History(run.scenario.model)
     first = run.length - round(average * run.length)
     every, samples = max(1, (run.length - first) // _SAMPLES), []
     while not run.over():
@@ -51,45 +50,34 @@ def measure_run(scenario: Scenario, average: float = 0.0) -> dict[str, float | s
     return results
 
 
-@lru_cache(maxsize=2)
-def _prepare_worker(text: str, plugin_files: tuple[str, ...]) -> Scenario:
+@lru_cache(maxsize=1)
+def _prepare_worker(text: str, plugin_files: tuple[str, ...], maker: Maker) -> Scenario:
+    """A cluster's worker outlives a sweep, and reads the files for itself, so it checks what it has loaded."""
     threads.set_threads(1)
     plugins.load_installed()
     for path in plugin_files:
         plugins.load_plugin(Path(path))
-    return from_table(parse_toml(text))
+    scenario = from_table(parse_toml(text))
+    own = maker_of(Study(scenario, {}))
+    if own.version != maker.version:
+        raise RunError(f"a worker has Swarmscope {own.version}, not {maker.version}")
+    if own != maker:
+        raise RunError(
+            f"the code of the model {scenario.model.name} changed after it was loaded; load it again"
+        )
+    return scenario
 
 
 def _work(
-    text: str, plugin_files: tuple[str, ...], values: dict[str, Value], seed: int, average: float
-) -> tuple[dict, str]:
+    text: str, plugin_files: tuple[str, ...], maker: Maker, point: Point, keys: list[str], average: float
+) -> Row:
     try:
-        return measure_run(_prepare_worker(text, plugin_files).changed(values, seed=seed), average), ""
+        scenario = _prepare_worker(text, plugin_files, maker)
+        run = Run(scenario.changed(dict(zip(keys, point.values, strict=True)), seed=point.seed))
+        metrics, has_end = measure_run(run, average), scenario.model.finished is not Model.finished
+        return Row(point, metrics, "", maker, unfinished=has_end and not run.finished())
     except Exception as error:
-        return {}, plugins.explain(error)
-
-
-def can_go_on_in(study: Study, folder: Path) -> bool:
-    """Whether the folder holds no results, or only those of this study, perhaps with fewer values or seeds."""
-    if not ((folder / STUDY_FILE).is_file() and (folder / JOURNAL).is_file()):
-        return not any((folder / name).exists() for name in (JOURNAL, "summary.json"))
-    old = load_study(folder / STUDY_FILE)
-    was, now = (
-        (essence(s.scenario), s.scenario.steps, s.scenario.time, list(s.vary), s.average)
-        for s in (old, study)
-    )
-    return was == now and {row.point for row in SweepTable(old, folder).rows()} <= set(study.points())
-
-
-def open_folder(study: Study, folder: Path) -> SweepTable:
-    """The folder's table, ready to be added to."""
-    if not can_go_on_in(study, folder):
-        raise InputError(
-            f"{folder}: it holds another sweep or run, which would be lost; choose another folder"
-        )
-    writable_folder(folder)
-    save_study(study, folder)
-    return SweepTable(study, folder)
+        return Row(point, {}, plugins.explain(error), maker)
 
 
 def sweep(
@@ -118,18 +106,18 @@ def sweep(
         raise RunError(f"the sweep stopped: {reason(error)}. The same command goes on from here") from None
     finally:
         table.write_csv()
+        table.write_summary()
 
 
 def _rows(client: Any, study: Study, points: list[Point]) -> Iterator[Row | None]:
     """Rows as they arrive, and `None` now and then while waiting."""
     from distributed import KilledWorker, wait
 
-    shared = to_toml(study.scenario), tuple(map(str, plugins.files))
+    shared = to_toml(study.scenario), tuple(map(str, plugins.files)), maker_of(study)
     waiting, futures = iter(points), {}
     while True:
         for point in islice(waiting, _UNDER_WAY - len(futures)):
-            values = dict(zip(study.vary, point.values, strict=True))
-            futures[client.submit(_work, *shared, values, point.seed, study.average, pure=False)] = point
+            futures[client.submit(_work, *shared, point, list(study.vary), study.average, pure=False)] = point
         if not futures:
             return
         try:
@@ -140,13 +128,16 @@ def _rows(client: Any, study: Study, points: list[Point]) -> Iterator[Row | None
         except Exception as error:  # the futures are cancelled when the scheduler goes
             raise ConnectionError(f"the scheduler was lost ({type(error).__name__})") from None
         for future in waited.done:
+            point = futures.pop(future)
             try:
-                metrics, error = future.result()
+                row = future.result()
             except KilledWorker:
-                metrics, error = {}, "the run killed every worker that took it; it may need more memory"
+                row = Row(
+                    point, {}, "the run killed every worker that took it; it may need more memory", shared[2]
+                )
             except ImportError as cause:
-                raise RunError(f"the workers need Swarmscope installed: {cause}") from None
-            yield Row(futures.pop(future), metrics, error)
+                raise RunError(f"the workers need this version of Swarmscope installed: {cause}") from None
+            yield row
 
 
 @contextmanager

@@ -36,6 +36,7 @@ class Samples:
     lines: Array | None = None  # each row's line in a text file
     assumed_unit: str = ""  # what the format is usually in
     notes: list[str] = field(default_factory=list)
+    names: dict[int, str] = field(default_factory=dict)  # by id, where the file's own ids are not numbers
 
     @property
     def is_timed(self) -> bool:
@@ -60,6 +61,7 @@ class Tracks:
     in_metres: bool
     outline: BaseGeometry | None
     notes: tuple[str, ...]
+    names: dict[int, str] = field(default_factory=dict)
 
     @cached_property
     def stride(self) -> int:
@@ -124,6 +126,7 @@ def resolved(samples: Samples, unit: str = "", fps: float = 0.0) -> Tracks:
         factor is not None,
         outline,
         tuple(notes),
+        samples.names,
     )
 
 

@@ -1,5 +1,6 @@
 """Tracks in the archive's HDF5 and in JuPedSim's SQLite. Both are in metres."""
 
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -25,6 +26,10 @@ def _outline(texts: list[Any]) -> BaseGeometry | None:
         shapes = [parse_wkt(text.decode() if isinstance(text, bytes) else str(text)) for text in texts]
     parts = [part for shape in shapes for part in polygons(shapely.make_valid(shapely.force_2d(shape)))]
     return shapely.union_all(parts) if parts else None
+
+
+def _names(text: str | bytes) -> dict[int, str]:
+    return {int(key): str(name) for key, name in dict(json.loads(text)).items()}
 
 
 def read_hdf5(path: Path) -> Samples:
@@ -56,6 +61,7 @@ def read_hdf5(path: Path) -> Samples:
                 rows["frame"].astype(np.int64),
                 unit="m",
                 fps=fps,
+                names=_names(np.asarray(file["names"]).item()) if "names" in file else {},
                 outline=_outline(geometry),
             )
     except InputError:
@@ -98,6 +104,7 @@ def read_sqlite(path: Path) -> Samples:
                 rows["f1"],
                 unit="m",
                 fps=float(facts.get("fps", 0)),
+                names=_names(facts.get("names", "{}")),
                 outline=_outline(geometry),
             )
     except InputError:

@@ -1,9 +1,11 @@
 """Tracks as text: the pedestrian archive's columns, or a CSV file with a header."""
 
 import csv
+import json
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from .data import Samples, check_rows
 from .numbers import decimal_mark, is_missing, looks_like_clock, looks_numeric, parse_clock, parse_column
 
 MAX_MEGABYTES = 1000
+NAMES_LINE = "# names: "
 _HEAD = 400  # lines in which the table must begin
 _BATCH = 50_000
 _NAMES = {
@@ -47,13 +50,14 @@ def read_table(path: Path) -> Samples:
         for cell in _picked(row, columns, ("x", "y", "time"))
     )
     mark = decimal_mark(islice(cells, 300_000), separator)
-    numbers, ids, places = _read_rows(lines, first, separator, columns, mark)
+    numbers, ids, places, names = _read_rows(lines, first, separator, columns, mark)
     samples = Samples(
         ids,
         np.column_stack([numbers["x"], numbers["y"]]),
         numbers.get("frame"),
         numbers.get("time"),
         lines=places,
+        names=names or _listed_names(lines[:first]),
     )
     for name in {"frame", "time"} & numbers.keys():
         values = numbers[name]
@@ -228,7 +232,7 @@ def _picked(row: list[str], columns: Columns, roles: tuple[str, ...]) -> list[st
 
 def _read_rows(
     lines: list[str], first: int, separator: str, columns: Columns, mark: str
-) -> tuple[dict, np.ndarray, np.ndarray]:
+) -> tuple[dict, np.ndarray, np.ndarray, dict[int, str]]:
     rows, needed = _rows(lines, first, separator), 1 + max(index for index, _ in columns.values())
     parts: dict[str, list] = {role: [] for role in (*columns, "line")}
     names: dict[str, int] = {}
@@ -260,13 +264,24 @@ def _read_rows(
     if all(map(looks_numeric, names)):  # numbers are kept; names are numbered in order of appearance
         ids = parse_column(list(names), mark, "id", places[np.unique(codes, return_index=True)[1]].tolist())
         if ((ids == ids.round()) & (np.abs(ids) < 2**53)).all():
-            codes = ids.astype(np.int64)[codes]
-    return numbers, codes, places
+            return numbers, ids.astype(np.int64)[codes], places, {}
+    return numbers, codes, places, {code: re.sub(r"^'(?=[-=+@])", "", name) for name, code in names.items()}
+
+
+def _listed_names(head: list[str]) -> dict[int, str]:
+    """As our own archive text lists them, in its one line of names."""
+    for line in head:
+        with suppress(ValueError, AttributeError):
+            if line.startswith(NAMES_LINE):
+                return {
+                    int(key): str(name) for key, name in json.loads(line.removeprefix(NAMES_LINE)).items()
+                }
+    return {}
 
 
 def _read_notes(samples: Samples, head: list[str], columns: Columns) -> None:
     """Unit and frame rate, from the header and the lines above it."""
-    text = "\n".join(head).lower()
+    text = "\n".join(line for line in head if not line.startswith(NAMES_LINE)).lower()
     if found := re.search(
         r"(?:frame\s*_?rate|fps)[^\d\n]{0,12}(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) *fps", text
     ):

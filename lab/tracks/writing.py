@@ -1,5 +1,10 @@
-"""Writes tracks in the formats that other tools read."""
+"""Writes tracks in the formats that other tools read.
 
+All but CSV demand numbers as ids. There, names such as "fishA" are listed beside the table, by number.
+"""
+
+import csv
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -9,9 +14,10 @@ import shapely
 
 from ...models.core.errors import InputError
 from ..files.wkt import to_wkt
-from ..files.writing import atomic, writable_file
+from ..files.writing import atomic, cell, writable_file
 from .data import Tracks
 from .databases import HDF5_FORMAT
+from .tables import NAMES_LINE
 
 FORMATS = {".h5": "Archive HDF5", ".sqlite": "JuPedSim SQLite", ".txt": "Archive text", ".csv": "CSV table"}
 RECORD = np.dtype([("id", "i8"), ("frame", "i8"), ("x", "f8"), ("y", "f8"), ("z", "f8")])
@@ -57,6 +63,8 @@ def _hdf5(tracks: Tracks, path: Path) -> None:
     with path.open("w+b") as raw, h5py.File(raw, "w") as file:
         file.create_dataset("trajectory", data=records).attrs["fps"] = tracks.fps
         file.attrs.update(format=HDF5_FORMAT, wkt_geometry=_geometry(tracks))
+        if tracks.names:
+            file["names"] = json.dumps(tracks.names)
 
 
 def _sqlite(tracks: Tracks, path: Path) -> None:
@@ -67,6 +75,7 @@ def _sqlite(tracks: Tracks, path: Path) -> None:
     facing[order[:-1]] = move / np.where(size > 0, size, 1) * (np.diff(tracks.id[order]) == 0)[:, None]
     geometry = _geometry(tracks)
     bounds = dict(zip(("xmin", "ymin", "xmax", "ymax"), shapely.from_wkt(geometry).bounds, strict=True))
+    names = {"names": json.dumps(tracks.names)} if tracks.names else {}
     rows = zip(map(int, tracks.frame), map(int, tracks.id), *tracks.position.T, *facing.T, strict=True)
     try:
         with closing(sqlite3.connect(path)) as database, database:
@@ -74,7 +83,7 @@ def _sqlite(tracks: Tracks, path: Path) -> None:
             database.executemany("INSERT INTO trajectory_data VALUES (?, ?, ?, ?, ?, ?)", rows)
             database.executemany(
                 "INSERT INTO metadata VALUES (?, ?)",
-                [(k, str(v)) for k, v in {"version": 2, "fps": tracks.fps, **bounds}.items()],
+                [(k, str(v)) for k, v in {"version": 2, "fps": tracks.fps, **bounds, **names}.items()],
             )
             database.execute("INSERT INTO geometry VALUES (1, ?)", [geometry])
             database.executemany(
@@ -96,14 +105,19 @@ def _by_track(tracks: Tracks) -> zip:
 
 def _text(tracks: Tracks, path: Path) -> None:
     with path.open("w", newline="\n") as file:
-        file.write(f"# framerate: {tracks.fps:.10g} fps\n# id frame x/m y/m z/m\n")
+        file.write(f"# framerate: {tracks.fps:.10g} fps\n")
+        if tracks.names:
+            file.write(f"{NAMES_LINE}{json.dumps(tracks.names)}\n")
+        file.write("# id frame x/m y/m z/m\n")
         file.writelines(f"{i}\t{frame}\t{x!r}\t{y!r}\t0\n" for i, frame, x, y in _by_track(tracks))
 
 
 def _csv(tracks: Tracks, path: Path) -> None:
     unit = "m" if tracks.in_metres else "px"
-    with path.open("w", newline="\n") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         file.write(f"id,frame,time,x_{unit},y_{unit}\n")
-        file.writelines(
-            f"{i},{frame},{frame / tracks.fps:.12g},{x!r},{y!r}\n" for i, frame, x, y in _by_track(tracks)
+        names = {key: cell(name) for key, name in tracks.names.items()}
+        csv.writer(file, lineterminator="\n").writerows(
+            (names.get(i, i), frame, f"{frame / tracks.fps:.12g}", x, y)
+            for i, frame, x, y in _by_track(tracks)
         )

@@ -146,6 +146,19 @@ class Verdict:
             return "pass"
         return "miss" if self.scenario.expect.known_miss and not self.trial.errors else "FAIL"
 
+    def lines(self) -> list[str]:
+        """The verdict, and then what it rests on."""
+        count = len(self.trial.seeds)
+        lines = [f"{self.word}  {self.name}  ({self.share}, {self.seeds_needed} needed)"]
+        for item in self.trial.outcomes:
+            lines.append(
+                f"{item.figure}: {item.measured}  [expected {item.threshold}]  {sum(item.passes)}/{count}"
+            )
+        for control, trial in self.controls:
+            if trial.rejected:
+                lines.append(f"control {assignments(control.set)} fails, as it should: {trial.why_rejected}")
+        return [*lines, *self.trial.errors, *(f"but {doubt}" for doubt in self.doubts)]
+
 
 def wilson_interval(passes: int, count: int) -> tuple[float, float]:
     """Unlike the normal approximation, it stays honest for a few seeds that all pass."""

@@ -153,7 +153,9 @@ class Swarm(AgentModel):
         if self.dimensions == 3 and (world.outline is not None or world.of_kind("obstacle")):
             raise InputError("obstacles and outlines are flat, so a 3-D run cannot have them")
         reach, self._walls_before = self.reach(), self.solids.walls
-        self.solids = Solids(world, self.torus, _BODY * reach, max(1.0, self.p.wall_range) * reach)
+        needs = world, self.torus, _BODY * reach, max(1.0, self.p.wall_range) * reach
+        if not self.solids.suit(*needs):
+            self.solids = Solids(*needs)
 
     def begin(self) -> None:
         self.state["caught"] = np.array(0)

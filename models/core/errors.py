@@ -19,6 +19,10 @@ class RunError(RuntimeError):
     """
 
 
+class ImpossibleEvent(InputError, RunError):
+    """An event proved impossible only at its step. That is bad input, and it also ends the run."""
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = sorted(known)
@@ -30,10 +34,19 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {what} '{name}'{choices}")
 
 
+def as_typed(value: object) -> str:
+    """A wrong value as its author would know it, and not as Python prints it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple | dict):
+        return "a table" if isinstance(value, dict) else "a list"
+    return repr(value[:40]) if isinstance(value, str) else str(value)[:40]
+
+
 @contextmanager
 def at(place: object) -> Iterator[None]:
     """Put a file or a key in front of any input error raised inside."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None

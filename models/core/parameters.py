@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 from typing import Any
 
-from .errors import InputError, unknown
+from .errors import InputError, as_typed, unknown
 
 Value = bool | int | float | str
 
@@ -67,19 +67,21 @@ class Parameter:
         """The value in this parameter's type, or an `InputError` that says what is allowed."""
         if isinstance(self.default, bool):
             if not isinstance(value, bool):
-                raise InputError(f"{self.name} must be true or false, not {value!r}")
+                raise InputError(f"{self.name} must be true or false, not {as_typed(value)}")
             return value
         if isinstance(self.default, str):
             if not isinstance(value, str):
-                raise InputError(f"{self.name} must be text in quotes, not {value!r}")
+                raise InputError(f"{self.name} must be text in quotes, not {as_typed(value)}")
             for choice in self.choices:
                 if choice.lower() == value.strip().lower():
                     return choice
             if self.choices:
-                raise InputError(f"{self.name} must be one of {', '.join(self.choices)}, not {value!r}")
+                raise InputError(
+                    f"{self.name} must be one of {', '.join(self.choices)}, not {as_typed(value)}"
+                )
             return value
         if isinstance(value, bool) or not isinstance(value, Real):
-            raise InputError(f"{self.name} must be a number, not {value!r}")
+            raise InputError(f"{self.name} must be a number, not {as_typed(value)}")
         number: Any = value if isinstance(value, int) else float(value)
         if number == math.inf and self.infinite:
             return math.inf

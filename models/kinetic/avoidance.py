@@ -44,10 +44,11 @@ def _nodes(grid: Grid) -> Array:
 @lru_cache(maxsize=4)
 def obstacle_density(shapes: tuple[BaseGeometry, ...], grid: Grid) -> Array:
     near = shapely.box(*grid.box).buffer(4 * max(_BLUR, grid.spacing))
-    copies = [shape for shape in images(shapes, grid.box) if shape.intersects(near)]
-    if not copies:
+    copies = np.array(images(shapes, grid.box), object)
+    if not len(copies := copies[shapely.intersects(near, copies)]):
         return np.zeros((grid.ny, grid.nx))
-    distance = shapely.distance(shapely.points(_nodes(grid)), shapely.GeometryCollection(copies))
+    tree, nodes = shapely.STRtree(copies), shapely.points(_nodes(grid).reshape(-1, 2))
+    distance = tree.query_nearest(nodes, return_distance=True, all_matches=False)[1].reshape(grid.ny, grid.nx)
     return _phantom(np.asarray(distance), grid)
 
 

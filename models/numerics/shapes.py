@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
-from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
 from ..core.frame import Array, Box
@@ -13,13 +12,10 @@ from ..core.world import AREAS
 
 def edges(shapes: Iterable[BaseGeometry]) -> Array:
     """The segments (m, 4) of lines, and of the rims of areas."""
-    pieces = [np.zeros((0, 4))]
-    for shape in shapes:
-        for part in shapely.get_parts(shapely.get_parts(shape)):
-            for line in shapely.get_rings(part) if part.geom_type == "Polygon" else [part]:
-                points = shapely.get_coordinates(line)
-                pieces.append(np.hstack([points[:-1], points[1:]]))
-    segments = np.concatenate(pieces)
+    parts = shapely.get_parts(shapely.get_parts(np.array(list(shapes), object)))
+    lines = shapely.get_parts(np.where(shapely.get_dimensions(parts) == 2, shapely.boundary(parts), parts))
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    segments = np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]]
     return segments[(segments[:, :2] != segments[:, 2:]).any(axis=1)]
 
 
@@ -29,9 +25,16 @@ def solid_area(shapes: Iterable[BaseGeometry]) -> BaseGeometry:
 
 def images(shapes: Iterable[BaseGeometry], torus: Box | None) -> list[BaseGeometry]:
     """The shapes, with their copies in the eight boxes around a torus."""
+    originals = np.array(list(shapes), object)
+    copies = [
+        shapely.transform(originals, lambda points, by=shift: points + by) for shift in image_shifts(torus)
+    ]
+    return np.column_stack(copies).ravel().tolist()
+
+
+def image_shifts(torus: Box | None) -> list[tuple[float, float]]:
     left, bottom, right, top = torus or (0, 0, 0, 0)
-    shifts = sorted({(i * (right - left), j * (top - bottom)) for i in (-1, 0, 1) for j in (-1, 0, 1)})
-    return [affinity.translate(shape, *shift) for shape in shapes for shift in shifts]
+    return sorted({(i * (right - left), j * (top - bottom)) for i in (-1, 0, 1) for j in (-1, 0, 1)})
 
 
 def random_points(area: BaseGeometry, count: int, rng: np.random.Generator) -> Array:

@@ -8,9 +8,14 @@ import numpy as np
 from ..core.frame import Array
 from .jit import helper, kernel
 
+_LONG_LIST = 128  # segments; a round pillar has 32 or 64
+
 
 class Walls(NamedTuple):
-    """Segments (m, 4) on a grid. Each cell lists those within `reach` of any of its points."""
+    """Segments (m, 4) on a grid. Each cell lists those within `listed` of any of its points.
+
+    Walls are sensed up to `reach`. That is also `listed`, unless they are so dense that lists would be long.
+    """
 
     segments: Array
     start: Array
@@ -21,20 +26,34 @@ class Walls(NamedTuple):
     nx: int
     ny: int
     reach: float
+    listed: float
 
 
 def index_walls(segments: Array, reach: float) -> Walls:
     segments = np.ascontiguousarray(segments, float).reshape(-1, 4)
     reach = float(reach)
     if not len(segments):
-        return Walls(segments, np.zeros(1, np.int64), np.zeros(0, np.int32), 0.0, 0.0, 1.0, 0, 0, reach)
-    points = segments.reshape(-1, 2)
-    low, size = points.min(axis=0) - reach, np.ptp(points, axis=0) + 2 * reach
-    side = float(max(reach / 2, size.max() / 512))
+        return Walls(
+            segments, np.zeros(1, np.int64), np.zeros(0, np.int32), 0.0, 0.0, 1.0, 0, 0, reach, reach
+        )
+    x, y = segments.reshape(-1, 2).T  # column by column is many times quicker than with `axis=0`
+    low, size = np.array([x.min(), y.min()]) - reach, np.array([np.ptp(x), np.ptp(y)]) + 2 * reach
+    stride = 1 + len(segments) // 10_000
+    listed, some = reach, segments[::stride, :2] - low
+    while listed > max(reach / 32, size.max() / 512) and stride * _crowding(some, 2 * listed) > _LONG_LIST:
+        listed /= 2
+    side = float(max(reach / 2 if listed == reach else listed, size.max() / 512))
     nx, ny = (int(length / side) + 1 for length in size)
     x0, y0 = float(low[0]), float(low[1])
-    start, members = _bin(segments, x0, y0, side, nx, ny, reach)
-    return Walls(segments, start, members, x0, y0, side, nx, ny, reach)
+    start, members = _bin(segments, x0, y0, side, nx, ny, listed)
+    return Walls(segments, start, members, x0, y0, side, nx, ny, reach, listed)
+
+
+def _crowding(points: Array, side: float) -> float:
+    """How many points share a square of this side with the average one."""
+    squares = (points / side).astype(np.int64)
+    counts = np.unique((squares[:, 0] << 32) + squares[:, 1], return_counts=True)[1]
+    return float(counts @ counts) / len(points)
 
 
 @helper
@@ -63,7 +82,7 @@ def _bin(segments: Array, x0: float, y0: float, side: float, nx: int, ny: int, r
                 ):
                     x, y = x0 + (i + 0.5) * side, y0 + (j + 0.5) * side
                     px, py = closest_point(segments, s, x, y)
-                    if math.hypot(x - px, y - py) <= reach + 0.71 * side:
+                    if (x - px) ** 2 + (y - py) ** 2 <= (reach + 0.71 * side) ** 2:
                         if filling:
                             members[start[j * nx + i + 1]] = s
                         start[j * nx + i + 2 - filling] += 1
@@ -84,15 +103,33 @@ def _listed(walls: Walls, x: float, y: float) -> tuple[int, int]:
 
 
 @helper
-def nearest_wall(walls: Walls, x: float, y: float) -> tuple[float, float, float]:
-    """Distance to the nearest wall, at most `reach`, and the unit vector away from it (0 if none)."""
-    best, away_x, away_y = walls.reach**2, 0.0, 0.0
-    low, high = _listed(walls, x, y)
+def _nearest_listed(
+    walls: Walls, at_x: float, at_y: float, x: float, y: float, best: float, away_x: float, away_y: float
+) -> tuple[float, float, float]:
+    """Improves on a squared distance from (x, y), and its offset, with the list of the cell `at` a point."""
+    low, high = _listed(walls, at_x, at_y)
     for k in range(low, high):
         px, py = closest_point(walls.segments, walls.members[k], x, y)
         square = (x - px) ** 2 + (y - py) ** 2
         if square < best:
             best, away_x, away_y = square, x - px, y - py
+    return best, away_x, away_y
+
+
+@helper
+def nearest_wall(walls: Walls, x: float, y: float) -> tuple[float, float, float]:
+    """Distance to the nearest wall, at most `reach`, and the unit vector away from it (0 if none)."""
+    best, away_x, away_y = _nearest_listed(walls, x, y, x, y, walls.reach**2, 0.0, 0.0)
+    # Where lists fall short of the reach, those of a lattice of points around are read, ring by ring.
+    ring, covered, pitch = 0, walls.listed, 1.41 * walls.listed
+    while covered < walls.reach and covered * covered < best:
+        ring += 1
+        for j in range(-ring, ring + 1):
+            for i in range(-ring, ring + 1, 1 if abs(j) == ring else 2 * ring):
+                best, away_x, away_y = _nearest_listed(
+                    walls, x + i * pitch, y + j * pitch, x, y, best, away_x, away_y
+                )
+        covered = (ring + 0.5) * pitch
     distance = math.sqrt(best)
     return distance, away_x / max(distance, 1e-300), away_y / max(distance, 1e-300)
 
@@ -112,7 +149,7 @@ def crosses(segments: Array, s: int, x0: float, y0: float, x1: float, y1: float)
 @helper
 def hidden(walls: Walls, x: float, y: float, dx: float, dy: float) -> bool:
     """Whether a wall stands between (x, y) and the point at offset (dx, dy)."""
-    pieces = math.sqrt(dx * dx + dy * dy) / (2 * walls.reach) + 1
+    pieces = math.sqrt(dx * dx + dy * dy) / (2 * walls.listed) + 1
     if not pieces < len(walls.segments):
         for s in range(len(walls.segments)):  # noqa: SIM110 (numba has no generator expressions)
             if crosses(walls.segments, s, x, y, x + dx, y + dy):

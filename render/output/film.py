@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...lab.files.protection import locked, spare_inputs
+from ...lab.output.results import inputs_of
 from ...lab.running.history import History
 from ...lab.running.run import Run
 from ...lab.scenario.scenario import Scenario
@@ -13,7 +16,8 @@ from ...models.core.frame import Array, Curve
 from .. import offscreen
 from ..scenes.scene import request_for
 from ..scenes.stage import Plot, Stage, scene_for
-from .movie import STILLS, Movie, check_target, save_still
+from .movie import Movie, check_target
+from .stills import STILLS, save_still
 
 _RUN_UP = 12  # seconds of film that are drawn before a still, so that it has its trails
 _MOST_PLOTTED = 10_000
@@ -46,11 +50,16 @@ def film(
                 raise unknown("metric", shot.plot, metrics)
             if metrics[shot.plot].labels:
                 raise InputError(f"{shot.plot} is a word, not a number, so it cannot be plotted")
-    runs = [Run(scenario) for scenario in scenarios]
-    check_target(path, shot.fps)
+    spare_inputs(path, [file for scenario in scenarios for file in inputs_of(scenario)])
+    with nullcontext() if path.suffix else locked(path):
+        check_target(path, shot.fps)
+        return _shoot([Run(scenario) for scenario in scenarios], path, shot, progress)
+
+
+def _shoot(runs: list[Run], path: Path, shot: Shot, progress: Callable[[int, int], None]) -> int:
     if path.suffix.lower() in STILLS:
         if shot.end is None and not shot.start:
-            shot = replace(shot, end=scenarios[0].view.poster)
+            shot = replace(shot, end=runs[0].scenario.view.poster)
         *_, last = pictures(runs, shot, progress, still=True)
         save_still(last, path)
         return 1

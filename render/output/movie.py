@@ -1,4 +1,4 @@
-"""Writes pictures as a movie, as numbered PNG files, or as one still."""
+"""Writes pictures as a movie, or as a folder of frames."""
 
 import re
 from collections.abc import Iterator
@@ -11,13 +11,13 @@ import numpy as np
 from PIL import Image
 
 from ...lab.files.reading import reason
-from ...lab.files.writing import atomic, writable_file, writable_folder
+from ...lab.files.writing import writable_file
 from ...models.core.errors import InputError, RunError
 from ...models.core.frame import Array
+from .stills import STILLS, check_frames, frame_path, frames_in, save_still
 
 MAX_SIDE = 4096
 MIN_SIDE = 64
-STILLS = (".png", ".webp")
 CODECS = {".mp4": "libx264", ".webm": "libvpx-vp9", ".gif": "gif"}
 
 # No look-ahead, and a flush every few frames, so that a recording cut short holds nearly all of itself.
@@ -60,12 +60,7 @@ def check_target(path: Path, fps: float = 30) -> None:
         )
     if not 0.1 <= fps <= (most := 50 if suffix == ".gif" else 240):
         raise InputError(f"{path}: the frame rate must be from 0.1 to {most}, not {fps:g}")
-    writable_file(path) if suffix else writable_folder(path)
-
-
-def save_still(pixels: Array, path: Path) -> None:
-    with atomic(path) as scratch:
-        Image.fromarray(pixels).convert("RGB").save(scratch, quality=88)
+    writable_file(path) if suffix else check_frames(path)
 
 
 class _Sink:
@@ -115,7 +110,7 @@ class Movie:
     """Writes straight to `path`, so that what came before a kill or a full disk stays playable."""
 
     def __init__(self, path: Path, fps: float) -> None:
-        check_target(path, fps)
+        """`path` must have passed `check_target`."""
         self.path, self.frames = path, 0
         self._suffix, self._rate = path.suffix.lower(), Fraction(fps).limit_denominator(1001)
         self._container: Any = None
@@ -133,9 +128,9 @@ class Movie:
             if self._suffix:
                 self._encode(self._converted(pixels))
             else:
-                for old in () if self.frames else self.path.glob(f"frame-{'[0-9]' * 6}.png"):
+                for old in () if self.frames else reversed(frames_in(self.path)):
                     old.unlink()  # a film replaces the one before it, as a file does
-                save_still(pixels, self.path / f"frame-{self.frames:06d}.png")
+                save_still(pixels, frame_path(self.path, self.frames))
         self.frames += 1
 
     @contextmanager

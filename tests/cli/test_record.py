@@ -104,15 +104,23 @@ def test_the_atlas_has_a_picture_and_figures_for_every_kind_of_view(tmp_path):
     result = swarmscope("verify", *names, "--seeds", 1, "--out", tmp_path)
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert result.returncode == 0 and not result.stderr
-    assert page.count("<img") == 3 and "19 to 25" in page and "Fig. 1" in page
+    assert page.count("<img") == 3 + page.count("<b>Control</b>") and "19 to 25" in page and "Fig. 1" in page
     for path in tmp_path.glob("*.png"):
         assert np.asarray(Image.open(path))[100:-100, 200:-200].std() > 10
 
 
-def test_frames_replace_an_earlier_film_and_a_title_without_a_font_is_noted(tmp_path):
-    for name in ("frame-000005.png", "mine.png"):
-        (tmp_path / name).touch()
-    options = "--frames", 2, "--size", "96x64", "--title", "é مرحبا \U000f0000"
-    result = swarmscope("record", "vicsek", "--out", tmp_path, *options)
+def test_frames_replace_an_earlier_film_only_and_a_title_without_a_font_is_noted(tmp_path):
+    film = "record", "vicsek", "--out", tmp_path, "--size", "96x64", "--frames"
+    (tmp_path / "mine.png").touch()
+    assert swarmscope(*film, 3).returncode == 0
+    Image.fromarray(np.asarray(Image.open(tmp_path / "frame-000002.png"))).save(
+        tmp_path / "frame-000002.png"
+    )  # as 0.1
+    result = swarmscope(*film, 2, "--title", "é مرحبا \U000f0000")
     assert sorted(path.stem for path in tmp_path.iterdir()) == ["frame-000000", "frame-000001", "mine"]
     assert "no font was found for \U000f0000 in" in result.stderr
+    Image.new("RGB", (96, 64), "white").save(tmp_path / "frame-000005.png")
+    result = swarmscope(*film, 1)
+    assert (
+        result.returncode == 2 and "frame-000005.png" in result.stderr and len(list(tmp_path.iterdir())) == 4
+    )

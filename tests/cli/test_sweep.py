@@ -48,7 +48,7 @@ def expected():
         for seed in (1, 2, 3)
     ]
     return [
-        measure_run(scenario.changed({"hazard-1.y": y, "agents": n}, seed=seed))["evacuation_time"]
+        measure_run(Run(scenario.changed({"hazard-1.y": y, "agents": n}, seed=seed)))["evacuation_time"]
         for y, n, seed in points
     ]
 

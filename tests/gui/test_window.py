@@ -3,6 +3,7 @@ import signal
 import subprocess
 import time
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -100,6 +101,33 @@ def test_unsaved_work_is_asked_about_and_survives_a_crash(ui, tmp_path):
     later.close()
 
 
+def test_a_comparison_comes_back_whole_after_a_crash(ui):
+    ui.do("fork")
+    ui.tool("Pillar")
+    ui.click(1, 1)
+    ui.window.quit_now()
+    later = Driver()
+    later.answer(Button.Open)
+    later.window.autosave.offer_recovery()
+    later.settle()
+    assert [len(frame.world.of_kind("obstacle")) for frame in later.viewer.frames] == [0, 1]
+    later.close()
+
+
+def test_the_label_on_screen_follows_an_edit_and_an_export_spares_the_inputs(ui, tmp_path):
+    published = next(preset for preset in presets.catalogue() if preset.about.fidelity == "published")
+    ui.open(load_scenario(published.name), published.name)
+    label, name = ui.window.left.chooser._source, "wall_range"
+    assert "As published" in label.text()
+    ui.type_into(ui.window.left.parameters.editors[name].entry, "2")
+    assert "Altered" in label.text() and name in label.toolTip()
+    (tmp_path / "plan.png").write_bytes(b"mine")
+    ui.open(replace(load_scenario("vicsek"), files=(tmp_path / "plan.png",)))
+    ui.answer(tmp_path / "plan", Button.Yes)
+    ui.do("picture")
+    assert "it is an input" in ui.message and (tmp_path / "plan.png").read_bytes() == b"mine"
+
+
 def test_recording_drops_no_frame_across_a_resize_and_equals_the_command(ui, cli, tmp_path):
     ui.do("record")
     ui.wait(lambda: ui.window.recording.recorder.movie.frames >= 8)
@@ -172,6 +200,26 @@ def test_a_sweep_is_plotted_and_a_click_opens_that_run(ui):
     ui.run_to(60.0)
     assert ui.viewer.snapshot.runs[0].values["agents"] == 30
     assert ui.frame.time in dialog.table.cells("evacuation_time")[1].figures
+
+
+def test_a_sweep_offers_the_whole_length_and_says_which_runs_are_in_no_mean(ui):
+    ui.run_to(1.0)
+    ui.tool("Pillar")
+    ui.click(-2, -2)
+    ui.do("sweep")
+    dialog = ui.window.sweeps
+    assert int(dialog.form.length.text()) == round(ui.viewer.run.length / ui.viewer.run.dt) > 500
+    dialog.form.length.setText("300")
+    dialog.form.axes[0][0].choose("agents")
+    dialog.form.axes[0][1].setText("3, 100, 9000")
+    dialog.form.seeds.setValue(2)
+    dialog.form.workers.setValue(1)
+    dialog.shown_metric.choose("evacuation_time")
+    dialog.start.click()
+    ui.wait(lambda: dialog.task is None)
+    bases = ["2 runs", "0 of 2 runs; 2 unfinished at the last step", "0 of 2 runs; 2 failed"]
+    assert [cell.basis for _, _, cell in dialog.plot.marked] == bases
+    assert dialog.left_out.isVisible() and "4 of 6 runs" in dialog.left_out.text()
 
 
 def test_an_edit_made_while_another_model_loads_does_not_reach_it(ui):

@@ -23,6 +23,7 @@ RUN = ("run", "leaders", "--steps", 3, "--out", "out")
 def nothing_stays_loaded(monkeypatch):
     monkeypatch.setattr(registry, "_added", {})
     monkeypatch.setattr(plugins, "files", [])
+    monkeypatch.setattr(plugins, "digests", {})
     monkeypatch.setattr(plugins, "_sources", set())
     yield
     for name in [name for name in sys.modules if name.startswith(("swarmscope_plugin_", "my_model"))]:
@@ -185,3 +186,15 @@ def test_a_parameter_may_share_its_name_with_a_flag(cli, save, tmp_path):
     assert "seed = 0.25\n" in text and "seed = 4\n" in text
     assert cli("--plugin", plugin, *RUN, "--set", "time=3").refused("use --time")
     assert cli("sweep", "vicsek", "--out", "swept", "--vary", "seed=1,2").refused("use --seeds")
+
+
+def test_the_digest_follows_a_users_module_that_the_model_draws_on(save, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    seen = set()
+    for value in (1, 2):
+        (tmp_path / "my_model_forces.py").write_text(f"def pull():\n    return {value}\n")
+        swarmscope.load_plugin(
+            save("import numpy as np", "import numpy as np\nfrom my_model_forces import pull")
+        )
+        seen.add(plugins.digests["leaders"])
+    assert len(seen) == 2

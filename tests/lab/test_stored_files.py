@@ -71,6 +71,7 @@ def test_a_sweep_keeps_its_rows_and_takes_more_seeds(cli, tmp_path):
     assert cli("sweep", "sweep/study.toml", "--out", "sweep", "--seeds", 3, "--workers", 1).code == 0
     now = rows(tmp_path / "sweep/results.csv")
     assert len(now) == 6 and len((tmp_path / "sweep/runs.jsonl").read_bytes().splitlines()) == 6
+    assert [row["made_by"] == "0.1.0" for row in now] == [True, True, False] * 2
     assert holds([row for row in now if row["seed"] != "3"], rows(STORED / "sweep/results.csv"))
 
 

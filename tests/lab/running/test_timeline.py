@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -135,3 +137,39 @@ def test_example_comparisons_share_a_clock(name):
     session.advance_to(2 * max(run.model.dt for run in runs))
     assert runs[0].time == pytest.approx(runs[1].time) and runs[0].time > 0
     assert to_toml(runs[0].scenario) != to_toml(runs[1].scenario)
+
+
+def reopened(timeline):
+    return Timeline(from_table(parse_toml(to_toml(timeline.to_save()))))
+
+
+def test_a_restart_keeps_what_was_placed_by_hand_in_a_saved_run_and_scripted_events_stay_timed():
+    line = Timeline(scenario("vicsek", agents=9, events=[{"step": 50, "set": {"speed": 0.5}}]))
+    advance(line, 20).edit(PILLAR)
+    advance(line, 5).edit(Set({"noise": 0.5}))
+    for steps in (0, 30):
+        again = advance(reopened(line), steps)
+        again.edit(Set({"sight": 2.0}))
+        assert again.to_save().steps >= 25
+        again.restart()
+        assert [item.id for item in again.run.model.world.objects] == ["obstacle-1"]
+        assert again.run.model.p.noise == 0.5 and [event.step for event in again.run.pending] == [50]
+
+
+@pytest.mark.parametrize(
+    "edit", [Set({"noise": 0.1}), Set({"agents": 5}), PILLAR, Spawn(shapely.Point(1, 1), 2)]
+)
+def test_the_label_as_published_follows_the_edits(edit):
+    published = scenario("vicsek", agents=9)
+    published = replace(published, about=published.about.model_copy(update={"fidelity": "published"}))
+    assert published.changed({"agents": 9}, seed=4, steps=3).about.fidelity == "published"
+    assert "noise" in published.changed({"noise": 0.1}).about.caveat
+    line = advance(Timeline(published), 3)
+    line.edit(edit)
+    assert reopened(line).to_save().about.fidelity == "altered"
+    line.undo()
+    assert line.to_save().about == published.about
+    line.redo()
+    advance(line, 2).undo()
+    line.restart()
+    assert line.to_save().about == published.about

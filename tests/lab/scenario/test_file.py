@@ -1,4 +1,5 @@
 import codecs
+import re
 
 import pytest
 import shapely
@@ -46,19 +47,30 @@ add = { kind = "obstacle", shape = "POLYGON ((-0.2 2, 0.2 2, 0 2.4, -0.2 2))" }
         ("agents = 20", "contagion = 1,5", ["line 9", "decimal point"]),
         ("agents = 20", "grid_spacing = 0.5", ["at most body_radius"]),
         ("seed = 1", "sede = 1", ["did you mean 'seed'"]),
-        ("seed = 1", 'seed = "x"', ["seed", "integer"]),
+        ("seed = 1", 'seed = "x"', ["seed", "whole number, not 'x'"]),
         ("format = 1", "format = 2", ["format 2 is newer"]),
         ("format = 1", "", ["'format' is missing"]),
         ('"crowd"', '"crwod"', ["did you mean 'crowd'"]),
         ("[world]", "[world", ["broken TOML", "line 11"]),
         ("3 3, -3 3, -3 -3))", "3 3", ["world.outline", "broken WKT"]),
-        ("3 -3, 3 3, -3 3", "3 3, 3 -3, -3 3", ["world.outline", "self-intersection at (0 0)"]),
+        ("3 -3, 3 3, -3 3", "3 3, 3 -3, -3 3", ["world.outline", "crosses or touches itself at (0 0)"]),
         ("(-0.3 3, 0.3 3)", "(-1 9, 1 9)", ["exit-1", "off the floor"]),
         ('kind = "exit"', 'kind = "exti"', ["world.objects #1", "did you mean 'exit'"]),
         ("LINESTRING (-0.3 3, 0.3 3)", "POINT (0 3)", ["must be a LINESTRING"]),
         ("step = 200", 'step = 200\nremove = "a"', ["events #1", "exactly one"]),
         ("add = {", "set = { agents = 3 } #", ["events #1", "cannot change during a run"]),
         ("add = {", 'remove = "exit-2" #', ["step 200", "did you mean 'exit-1'"]),
+        ("[about]", "[view]\ncamera = [1, 2]\n[about]", ["view.camera: must have 4 or more entries, not 2"]),
+        ("[about]", "[view]\ntrails = 1\n[about]", ["view.trails: must be true or false, not 1"]),
+        (
+            "[about]",
+            '[[expect.checks]]\nmetric = "a"\nagainst = 3\n[about]',
+            ["checks #1.against: must be a table of"],
+        ),
+        ("seed = 1", "seed = -1", ["seed: must be at least 0, not -1"]),
+        ("seed = 1", "seed = 1 m", ["takes no unit"]),
+        ("agents = 20", "agents = true", ["must be a number, not true"]),
+        ("-3 3, -3 -3))", "-3 3))", ["last corner must repeat its first"]),
         ("[about]", '[view]\ncolour = "feer"\n[about]', ["view", "did you mean 'fear'"]),
     ],
 )
@@ -107,6 +119,7 @@ def test_a_damaged_file_is_read_or_refused(at, removed, typed):
         assert from_table(parse_toml(ROOM[:at] + typed + ROOM[at + removed :])).model.name == "crowd"
     except InputError as error:
         assert "\n" not in str(error).strip()
+        assert not re.search("Input should|valid |Expected|Invalid|Exception|validation", str(error))
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
