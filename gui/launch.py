@@ -70,5 +70,4 @@ def launch(name: str | None) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.quit_now))
     gc.freeze()  # the libraries' objects stay for good, and scanning them would make the picture stutter
-    gc.enable()
     return app.exec()

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QWidget
 
 from .engine.commands import Seek
 from .engine.engine import Engine
+from .engine.garbage import Collector
 from .engine.snapshots import Snapshot, exit_tool_needed
 from .files.autosave import Autosave
 from .files.documents import Documents
@@ -44,6 +45,7 @@ class Window(QMainWindow):
         self._quitting = self.closed = self._skipped = self._greeted = self._was_playing = False
         self.sweeps: SweepDialog | None = None
         self._about: object = None
+        self._collector = Collector(self)
         self._build()
         self._connect()
         self.reset_layout()
@@ -243,3 +245,4 @@ class Window(QMainWindow):
         self.tasks.stop_all()
         self.engine.stop()
         self.canvas.close()
+        self._collector.close()

@@ -1,4 +1,4 @@
-from gui.parts import viewer_of
+from parts import viewer_of
 from support import scenario
 
 from swarmscope.gui.dialogs.ramp import RampDialog

@@ -1,4 +1,4 @@
-from gui.parts import viewer_of
+from parts import viewer_of
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from support import scenario

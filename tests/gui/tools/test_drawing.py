@@ -1,5 +1,5 @@
 import numpy as np
-from gui.parts import viewer_of
+from parts import viewer_of
 from support import scenario
 
 from swarmscope.gui.tools.drawing import tool_for
