@@ -2,14 +2,13 @@
 
 import math
 import re
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..models.core.errors import InputError, at
-from .common import Fps, TrackFile, TrackPlan, TrackUnit, progress_bar
+from .common import Dates, Fps, TrackColumns, TrackFiles, TrackPlan, TrackUnit, progress_bar, tell
 
 
 def _corners(flag: str, text: str) -> list[float]:
@@ -23,12 +22,16 @@ def _corners(flag: str, text: str) -> list[float]:
 
 
 def analyze(
-    file: TrackFile,
+    files: TrackFiles,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
     unit: TrackUnit = "",
     fps: Fps = 0,
     line: Annotated[
-        str, typer.Option(metavar="X1,Y1,X2,Y2", help="A measuring line, in metres, for the flow.")
+        str,
+        typer.Option(
+            metavar="X1,Y1,X2,Y2",
+            help="A measuring line for the flow, in metres, or in pixels for tracks in pixels.",
+        ),
     ] = "",
     area: Annotated[
         str, typer.Option(metavar="X1,Y1,X2,Y2", help="A measuring box, for density and speed.")
@@ -37,12 +40,15 @@ def analyze(
         str, typer.Option(metavar="FIRST:LAST", help="Take the summary over these frames.")
     ] = "",
     plan: TrackPlan = None,
+    columns: TrackColumns = "",
+    dates: Dates = "",
 ) -> None:
     """Measure tracked people or animals."""
     import shapely
 
     from ..lab.files.wkt import check_shape
     from ..lab.output import track_analysis
+    from ..lab.tracks.samples import Choices
     from ..models.core.world import WorldObject
 
     objects, stretch = [], re.fullmatch(r"(-?\d{1,15})[:-](-?\d{1,15})", frames)
@@ -56,12 +62,12 @@ def analyze(
             )
             with at(f"--{kind} {text}"):
                 objects.append(WorldObject(f"{kind}-1", kind, check_shape(shape, (shape.geom_type,))))
-    scenario, notes = track_analysis.replay_scenario(file, unit, fps, plan, objects)
+    choices = Choices(unit, fps, columns, dates.lower())
+    scenario, understood, notes = track_analysis.replay_scenario(files, choices, plan, objects)
     with progress_bar("Measuring") as report:
         metrics = track_analysis.analyze(
             scenario, out, (int(stretch[1]), int(stretch[2])) if stretch else None, report
         )
-    for note in notes:
-        print(f"swarmscope: note: {note}", file=sys.stderr)
+    tell(understood, notes)
     for name, value in metrics.items():
         print(f"{name:18} {value:.6g}" if isinstance(value, float) else f"{name:18} {value}")

@@ -4,14 +4,16 @@ import importlib.metadata
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..lab import plugins
-from ..models.core.errors import InputError
+from ..models.core.errors import InputError, InputNote
 from .analyze import analyze
 from .common import ScenarioName
 from .convert import convert
@@ -60,12 +62,20 @@ def build(open_window: WindowOpener) -> typer.Typer:
     return app
 
 
+def _show_warning(usual: Callable[..., None], message: Warning, kind: type, *place: object) -> None:
+    print(f"swarmscope: note: {message}", file=sys.stderr) if kind is InputNote else usual(
+        message, kind, *place
+    )
+
+
 def execute(arguments: list[str], open_window: WindowOpener) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # close movies and clusters properly
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
-        return int(build(open_window)(arguments, prog_name="swarmscope", standalone_mode=False) or 0)
+        with warnings.catch_warnings(action="default", category=InputNote):
+            vars(warnings)["showwarning"] = partial(_show_warning, warnings.showwarning)
+            return int(build(open_window)(arguments, prog_name="swarmscope", standalone_mode=False) or 0)
     except SystemExit as stop:
         return int(stop.code or 0)
     except (KeyboardInterrupt, typer.Abort):

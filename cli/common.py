@@ -1,7 +1,8 @@
 """What several subcommands share."""
 
 import os
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -24,14 +25,30 @@ Assignments = Annotated[
 Threads = Annotated[
     int | None, typer.Option(min=1, max=256, metavar="N", help="Threads to use; all by default.")
 ]
-TrackFile = Annotated[Path, typer.Argument(metavar="FILE", help="Tracks as text, CSV, HDF5, SQLite or .npy.")]
+TrackFiles = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE", help="Tracks; or a folder, or several files, with one animal each."),
+]
 TrackUnit = Annotated[
-    str, typer.Option(metavar="U", help="m, cm, mm, px; or metres per unit, if the file has none.")
+    str,
+    typer.Option(metavar="U", help="m, cm, mm, um, px, deg; or metres per unit. It overrules the file's."),
 ]
 Fps = Annotated[
-    float, typer.Option(metavar="F", show_default=False, help="The frame rate, if the file has none.")
+    float, typer.Option(metavar="F", show_default=False, help="The frame rate. It overrules the file's.")
 ]
-TrackPlan = Annotated[Path | None, typer.Option(metavar="FILE", help="The floor, as WKT or DXF.")]
+TrackColumns = Annotated[
+    str,
+    typer.Option(
+        metavar="ROLE=NAME,...",
+        help="Which column is id, time, frame, date, x, y or z, by name or by number from 1; or which body part.",
+    ),
+]
+Dates = Annotated[
+    str, typer.Option(metavar="dmy|mdy", help="Whether a date begins with its day or its month.")
+]
+TrackPlan = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The floor, as a plan that states its unit.")
+]
 
 
 def scenario_from(
@@ -48,6 +65,12 @@ def scenario_from(
     values = scenario.parse(assignments or [])
     with at(name):
         return scenario.changed(values, seed=seed, steps=steps, time=time)
+
+
+def tell(understood: Sequence[str], notes: Sequence[str]) -> None:
+    """How an input was read. It goes to the error stream, so that the results stay easy to parse."""
+    for line in [*understood, *(f"note: {note}" for note in notes)]:
+        print(f"swarmscope: {line}", file=sys.stderr)
 
 
 def use_threads(count: int | None) -> None:

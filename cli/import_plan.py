@@ -1,6 +1,5 @@
 """`swarmscope import-plan`"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +8,15 @@ import typer
 from ..lab.files.protection import spare_inputs
 from ..lab.files.writing import writable_file
 from ..models.core.errors import InputError, at
+from .common import tell
 
 
 def import_plan(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A plan as WKT, DXF or a black-and-white image.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A plan as DXF, SVG, GeoJSON, WKT or an image, or from JuPedSim or Vadere."
+        ),
     ],
     out: Annotated[Path, typer.Option(metavar="SCENARIO.toml", help="The scenario to write.")],
     unit: Annotated[
@@ -28,7 +31,7 @@ def import_plan(
         typer.Option(
             "--layer",
             metavar="ROLE=NAME",
-            help="A DXF layer's role: floor, obstacles, exits, starts or none.",
+            help="A layer's role: floor, obstacles, exits, starts or none.",
         ),
     ] = None,
 ) -> None:
@@ -58,10 +61,6 @@ def import_plan(
     save_scenario(scenario, out)
     if not scenario.world.of_kind("exit"):
         notice = 'The plan has no exit. Add one with --exit "LINESTRING (X1 Y1, X2 Y2)", or with the Exit tool in the window.'
-    for note in filter(None, (*plan.notes, notice)):
-        print(f"swarmscope: note: {note}", file=sys.stderr)
-    left, bottom, right, top = plan.floor.bounds
-    people = scenario.parameters["agents"]
-    print(
-        f"Wrote {out}: {right - left:.4g} × {top - bottom:.4g} m, {plan.floor.area:,.0f} m², {people:,} people"
-    )
+    tell(plan.understood(), [*plan.notes, *[notice] * bool(notice)])
+    (width, height), people = plan.size, scenario.parameters["agents"]
+    print(f"Wrote {out}: {width:.4g} × {height:.4g} m, {plan.floor.area:,.0f} m², {people:,} people")

@@ -26,13 +26,13 @@ def verify(
     threads: Threads = None,
 ) -> None:
     """Check that presets show their signatures over several seeds, and that their controls do not."""
-    from ..lab.scenario.presets import FIDELITY, paths
+    from ..lab.scenario.presets import FIDELITY, paths, plain_name
     from ..lab.verifying import verify as lab
 
     use_threads(threads)
     chosen = []
     for name in names or paths():
-        chosen += [preset for preset in paths() if preset.startswith(f"{name}/")] or [name]
+        chosen += [preset for preset in paths() if f"{preset}/".startswith(f"{plain_name(name)}/")] or [name]
     scenarios, verdicts = {name: lab.verifiable(name) for name in chosen}, []
     with locked(out) if out else nullcontext():
         if out:

@@ -101,6 +101,7 @@ class Window(QMainWindow):
         for signal in (viewer.edited, canvas.escaped, self.recording.started):
             signal.connect(self.banner.hide)
         viewer.renewed.connect(self._greet)
+        viewer.renewed.connect(self._collector.hand_back)
         for signal in (viewer.activated, self.documents.changed):
             signal.connect(self._show_source)
 

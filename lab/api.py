@@ -77,7 +77,7 @@ def simulate(
     RunError
         If the run fails. An exception in your own model's code comes through as it is.
     """
-    if str(scenario) not in presets.paths():  # anything else may name an installed model
+    if presets.plain_name(scenario) not in presets.paths():  # anything else may name an installed model
         for problem in plugins.load_installed():
             warnings.warn(problem, stacklevel=2)
     run, frames = Run(load_scenario(scenario).changed(parameters, seed=seed, steps=steps, time=time)), []

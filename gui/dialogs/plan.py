@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import shapely
 from PySide6.QtCore import QPointF, Qt
@@ -10,9 +10,11 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPo
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from ...lab.files.units import METRES
-from ...lab.plans import image
 from ...lab.plans.drawing import ROLES, Drawing
+from ...lab.plans.formats import image
 from ...lab.plans.plan import Plan, assemble, extent, likely_unit, plan_scenario, usual_head_count
+from ...lab.plans.reading import drawing_of
+from ...lab.plans.sheet import Sheet
 from ...lab.scenario.scenario import Scenario
 from ...models.core.errors import InputError
 from ...models.core.parameters import Parameter
@@ -20,9 +22,6 @@ from ..engine.tasks import StartTask
 from ..widgets.basics import Choice, Scroller, column, holding, plain_label, row, sentence
 from ..widgets.style import theme
 from .form import FormDialog
-
-if TYPE_CHECKING:
-    from ...lab.plans.dxf import Sheet
 
 _WIDTH = Parameter("the floor's width", 10.0, 1, 10_000)
 _MOST_LAYERS = 200
@@ -67,7 +66,7 @@ class Preview(QWidget):
 class PlanDialog(FormDialog):
     """Its answer is the scenario."""
 
-    def __init__(self, parent: QWidget, start: StartTask, path: Path, source: "Drawing | Sheet") -> None:
+    def __init__(self, parent: QWidget, start: StartTask, path: Path, source: Drawing | Sheet) -> None:
         super().__init__(parent, f"Import {path.name}", "Import", self._scenario)
         self._start, self._path, self._source, self._asked = start, path, source, 0
         self.preview, self.summary, self.notes = (
@@ -75,7 +74,10 @@ class PlanDialog(FormDialog):
             plain_label(wrap=True),
             plain_label(wrap=True, look="quiet"),
         )
-        self.unit = Choice([("Choose…", ""), *((name, name) for name in METRES)], lambda _: self.refresh())
+        self.unit = Choice(
+            [("Choose…", ""), *((name, name) for name in METRES if name not in ("um", "nm"))],
+            lambda _: self.refresh(),
+        )
         self.floor_width, self.agents = QLineEdit(), QSpinBox()
         self._is_image = path.suffix.lower() in image.SUFFIXES
         self.floor_width.setPlaceholderText("from left to right")
@@ -83,14 +85,16 @@ class PlanDialog(FormDialog):
         self.agents.setRange(0, 200_000)
         self._suggested = 0
         form, layers = QFormLayout(), QFormLayout()
-        form.addRow(*(("Floor's width (m)", self.floor_width) if self._is_image else ("Unit", self.unit)))
+        if not self._is_image:
+            form.addRow("Unit", self.unit)
+        form.addRow("Floor's width (m)" if self._is_image else "or width (m)", self.floor_width)
         form.addRow("People", self.agents)
         self.roles: dict[str, Choice] = {}
         if not isinstance(source, Drawing):
             layers.addRow(plain_label("Layers", look="heading"))
-            usual = source.conventional_roles()
+            usual = source.usual_roles
             for layer, count in sorted(
-                source.layers().items(), key=lambda item: (item[0] not in usual, -item[1])
+                source.layers.items(), key=lambda item: (item[0] not in usual, -item[1])
             )[:_MOST_LAYERS]:
                 self.roles[layer] = Choice(
                     [("Leave out", "none"), *((role.capitalize(), role) for role in ROLES)],
@@ -125,9 +129,9 @@ class PlanDialog(FormDialog):
                     "Choose the layer that outlines the floor, or mark the walls' layer as Obstacles.",
                 )
             try:
-                drawing = source if isinstance(source, Drawing) else source.drawing(roles)
+                drawing = drawing_of(source, roles)
                 chosen, doubt = (unit, "") if unit else likely_unit(drawing)
-                if is_image:
+                if is_image or width.strip():
                     chosen = str(float(_WIDTH.parse(width)) / extent(drawing)[0]) if width.strip() else ""
                     doubt = "" if chosen else "An image has no scale: enter how wide the floor is."
                 return assemble(drawing, chosen or str(30 / max(extent(drawing)))), chosen, doubt
@@ -143,17 +147,13 @@ class PlanDialog(FormDialog):
         self.notes.setText("\n\n".join(plan.notes) if plan else "")
         self.summary.clear()
         if plan and unit:
-            self.unit.choose(unit)
+            self.unit.choose(unit if unit in METRES else "")
             if self.agents.value() == self._suggested:  # else the user has chosen
                 self._suggested = usual_head_count(plan)
                 self.agents.setValue(self._suggested)
                 if self.agents.hasFocus():
                     self.agents.selectAll()
-            left, bottom, right, top = plan.floor.bounds
-            exits, starts = (sum(item.kind == kind for item in plan.objects) for kind in ("exit", "start"))
-            self.summary.setText(
-                f"{right - left:.4g} × {top - bottom:.4g} m, {plan.floor.area:,.0f} m². Exits: {exits}. Start areas: {starts}."
-            )
+            self.summary.setText(" ".join(plan.understood()))
 
     def _scenario(self) -> Scenario:
         if self._plan is None:

@@ -30,6 +30,13 @@ def file_to_open(parent: QWidget, title: str, filters: str) -> Path | None:
     return Path(name) if name else None
 
 
+def files_to_open(parent: QWidget, title: str, filters: str) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_last_folder()), filters)
+    if names:
+        settings().setValue("folder", str(Path(names[0]).parent))
+    return sorted(map(Path, names))
+
+
 def file_to_save(parent: QWidget, title: str, stem: str, filters: str) -> Path | None:
     """`filters` reads "Name (*.a);;Name (*.b)". A name without one of those suffixes gets the chosen filter's."""
     suffixes = {item: item[item.rindex("*") + 1 : -1] for item in filters.split(";;")}
@@ -41,8 +48,11 @@ def file_to_save(parent: QWidget, title: str, stem: str, filters: str) -> Path |
         return None
     path = Path(name)
     settings().setValue("folder", str(path.parent))
+    wanted = suffixes.get(chosen, first)
+    if wanted.count(".") > 1 and path.suffix and wanted.endswith(path.suffix.lower()):  # a.csv as a.dlc.csv
+        path = path if path.name.lower().endswith(wanted) else path.with_suffix("")
     if path.suffix.lower() not in suffixes.values():
-        path = path.with_name(path.name + suffixes.get(chosen, first))
+        path = path.with_name(path.name + wanted)
         buttons = QMessageBox.StandardButton
         if (
             path.exists()

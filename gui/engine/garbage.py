@@ -4,7 +4,9 @@ Left alone, Python collects in whichever thread happens to allocate. It would th
 objects, such as an old plot's parts, while the GUI thread is delivering an event to them, and crash.
 """
 
+import ctypes
 import gc
+import sys
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -21,9 +23,15 @@ class Collector(QTimer):
 
     def close(self) -> None:
         self.stop()
+        self.hand_back()
         Collector._open -= 1
         if not Collector._open:
             gc.enable()
+
+    def hand_back(self) -> None:
+        """Return freed memory to the system. The GNU allocator keeps it otherwise, in a pool for each thread."""
+        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)
 
     def _collect(self) -> None:
         """The oldest generation that is due, as Python would choose."""

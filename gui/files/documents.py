@@ -111,7 +111,7 @@ class Documents(QObject):
 
     def _document_for(self, name: str) -> Document:
         if not presets.is_file(Path(name)):
-            return Document(name)
+            return Document(presets.plain_name(name))
         self._remember(Path(name))
         return Document(path=Path(name).resolve())
 

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 from PySide6.QtWidgets import QWidget
 
@@ -114,13 +115,13 @@ class Exports:
 
     def save_trajectories(self) -> None:
         from ...lab.output.results import Wanted, write_run
-        from ...lab.tracks.reading import read_samples, read_tracks
-        from ...lab.tracks.replay import REPLAYS
+        from ...lab.tracks.reading import read_tracks
+        from ...lab.tracks.replay import REPLAYS, tracks_of
         from ...lab.tracks.writing import FORMATS, write_tracks
 
         scenario, frame = self._until_now(), self._viewer.frame
-        if frame.dimensions == 3 or not scenario.model.quantities("value"):
-            raise InputError("these formats hold agents on a plane; use Export > All results instead")
+        if not scenario.model.quantities("value"):
+            raise InputError("this model has no individuals; use Export > All results for its fields")
         filters = ";;".join(f"{name} (*{suffix})" for suffix, name in FORMATS.items())
         if not (path := self._ask("Export trajectories", "-trajectories", filters)):
             return
@@ -135,7 +136,7 @@ class Exports:
                 )
                 tracks = read_tracks(Path(name) / "trajectories.h5")
                 names = (
-                    read_samples(Path(str(scenario.parameters["file"]))).names
+                    tracks_of(SimpleNamespace(**scenario.parameters)).names
                     if scenario.model.name in REPLAYS
                     else {}
                 )

@@ -1,5 +1,8 @@
 """Floor plans and tracks, from the menu or dropped on the window."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,16 +10,15 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QWidget
 
-from ...lab.plans import plan as plans
 from ...lab.scenario.scenario import Scenario
-from ...lab.tracks import reading
-from ...lab.tracks.data import Samples
+from ...lab.tracks.samples import Choices
 from ...models.core.errors import InputError, at
-from ..dialogs.questions import accepted, file_to_open
-from ..dialogs.tracks import TrackDialog
+from ..dialogs.questions import accepted, file_to_open, files_to_open
 from ..engine.tasks import StartTask
 from ..widgets.messages import Messages
 from .documents import Documents
+
+# The readers and their dialogs are imported when they are needed, so that they do not slow the launch.
 
 
 def _filter(name: str, suffixes: tuple[str, ...]) -> str:
@@ -24,11 +26,11 @@ def _filter(name: str, suffixes: tuple[str, ...]) -> str:
 
 
 class Imports(QObject):
-    """Takes the files that are dropped on `parent`."""
+    """A file that is dropped on `parent` opens at once if it is clear. One from the menu is shown first."""
 
     def __init__(self, parent: QWidget, documents: Documents, start: StartTask, messages: Messages) -> None:
         super().__init__(parent)
-        self._parent, self._documents, self._start, self._attempt = parent, documents, start, messages.attempt
+        self._parent, self._documents, self._start, self._messages = parent, documents, start, messages
         parent.setAcceptDrops(True)
         parent.installEventFilter(self)
 
@@ -39,65 +41,83 @@ class Imports(QObject):
             return False
         event.acceptProposedAction()
         if event.type() == QEvent.Type.Drop:  # later, so that the program it came from is not kept waiting
-            path = Path(urls[0].toLocalFile())
-            QTimer.singleShot(0, self, lambda: self._attempt(lambda: self.open(path)))
+            paths = sorted(Path(url.toLocalFile()) for url in urls)
+            QTimer.singleShot(0, self, lambda: self._messages.attempt(lambda: self.open(paths)))
         return True
 
-    def open(self, path: Path) -> None:
-        suffix = path.suffix.lower()
+    def open(self, paths: list[Path]) -> None:
+        from ...lab.plans.reading import KNOWN_SUFFIXES
+
+        path, suffix = paths[0], paths[0].suffix.lower()
         if suffix == ".py":
             raise InputError(f"{path.name} is code; to run it, use File > Load your own model")
-        if suffix == ".toml":
+        if suffix == ".toml" or (path.is_dir() and (path / "scenario.toml").is_file()):
             self._documents.open(str(path))
-        elif suffix in reading.SUFFIXES:
-            self.open_tracks(path)
+        elif suffix in KNOWN_SUFFIXES:
+            self._read_plan(path, ask=False)
         else:
-            self.open_plan(path)
+            self._read_tracks(paths)
 
-    def open_plan(self, path: Path | None = None) -> None:
+    def _in_background(self, label: str, work: Callable[[], Any], then: Callable[[Any], object]) -> None:
+        self._start(label, lambda _: work(), lambda result: self._messages.attempt(lambda: then(result)))
+
+    def open_plan(self) -> None:
+        from ...lab.plans.reading import SUFFIXES
+
+        if path := file_to_open(self._parent, "Import a floor plan", _filter("Plans", SUFFIXES)):
+            self._read_plan(path, ask=True)
+
+    def _read_plan(self, path: Path, ask: bool) -> None:
+        from ...lab.plans.plan import clear_plan, plan_scenario
+        from ...lab.plans.reading import read_source
         from ..dialogs.plan import PlanDialog
 
-        if not (
-            path := path
-            or file_to_open(self._parent, "Import a floor plan", _filter("Plans", plans.SUFFIXES))
-        ):
-            return
-
-        def read(_: object) -> Any:
-            from ...lab.plans.dxf import Sheet
-
+        def read() -> tuple[Any, Scenario | None]:
             with at(path):
-                return Sheet(path) if path.suffix.lower() == ".dxf" else plans.read_drawing(path)
+                source = read_source(path)
+            plan = None if ask else clear_plan(source)
+            return source, plan and replace(plan_scenario(plan, path.stem), files=(path,))
 
-        def show(source: Any) -> None:
-            if (
-                accepted(dialog := PlanDialog(self._parent, self._start, path, source))
-                and self._documents.may_discard()
-            ):
-                self._documents.adopt(dialog.answer)
+        def show(found: tuple[Any, Scenario | None]) -> None:
+            source, scenario = found
+            if not scenario and accepted(dialog := PlanDialog(self._parent, self._start, path, source)):
+                scenario = dialog.answer
+            if scenario and self._documents.may_discard():
+                self._documents.adopt(scenario)
 
-        self._start("Reading the plan", read, lambda source: self._attempt(lambda: show(source)))
+        self._in_background("Reading the plan", read, show)
 
-    def open_tracks(self, path: Path | None = None, beside: bool = False) -> None:
+    def open_tracks(self, beside: bool = False) -> None:
+        from ...lab.tracks.reading import SUFFIXES
+
+        if files := files_to_open(
+            self._parent, "Open tracks: one file, or one for each animal", _filter("Tracks", SUFFIXES)
+        ):
+            self._ask_about_tracks(files, beside)
+
+    def _read_tracks(self, files: list[Path]) -> None:
         from ...lab.output.track_analysis import replay_scenario
 
-        if not (
-            path := path or file_to_open(self._parent, "Open tracks", _filter("Tracks", reading.SUFFIXES))
-        ):
-            return
+        def read() -> Scenario | None:
+            with suppress(InputError):  # the dialog will say why
+                return replay_scenario(files, Choices())[0]
 
-        def complete(samples: Samples) -> None:
-            unit, fps = "", 0.0
-            if not ((samples.unit or samples.assumed_unit) and samples.is_timed):
-                if not accepted(dialog := TrackDialog(self._parent, path, samples)):
-                    return
-                unit, fps = dialog.answer
-            self._start("Reading tracks", lambda _: replay_scenario(path, unit, fps)[0], show)
+        def show(scenario: Scenario | None) -> None:
+            self._documents.open_scenarios([scenario]) if scenario else self._ask_about_tracks(files, False)
+
+        self._in_background("Reading tracks", read, show)
+
+    def _ask_about_tracks(self, files: list[Path], beside: bool) -> None:
+        from ...lab.output.track_analysis import replay_scenario
+        from ...lab.tracks.preview import preview_of
+        from ..dialogs.tracks import TrackDialog
+
+        def ask(preview: Any) -> None:
+            if accepted(dialog := TrackDialog(self._parent, self._start, files, preview)):
+                choices = dialog.answer
+                self._in_background("Reading tracks", lambda: replay_scenario(files, choices)[0], show)
 
         def show(scenario: Scenario) -> None:
-            documents = self._documents
-            self._attempt(
-                lambda: documents.compare_with(scenario) if beside else documents.open_scenarios([scenario])
-            )
+            self._documents.compare_with(scenario) if beside else self._documents.open_scenarios([scenario])
 
-        self._start("Reading tracks", lambda _: reading.read_samples(path), complete)
+        self._in_background("Reading tracks", lambda: preview_of(files), ask)

@@ -1,5 +1,6 @@
 """The picture in the window. It draws the newest frames and passes the mouse to the current tool."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -135,8 +136,9 @@ class Canvas(QObject):
             event.button() == Qt.MouseButton.LeftButton,
         )
         if kind == kinds.MouseMove:
+            decimals = max(2, math.ceil(math.log10(self._viewer.scene.camera.scale)) - 1)
             self.pointed.emit(
-                ", ".join(f"{value:.2f}" for value in pointer.point[: self._viewer.frame.dimensions])
+                ", ".join(f"{value:.{decimals}f}" for value in pointer.point[: self._viewer.frame.dimensions])
             )
             if self._grabbed:
                 self._move_camera(self._grabbed, pointer, bool(event.buttons() & Qt.MouseButton.LeftButton))

@@ -1,5 +1,7 @@
 """Which model and preset is running, and what to watch for in it."""
 
+import textwrap
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QPushButton, QWidget
 
@@ -48,7 +50,7 @@ class Chooser(QWidget):
         listed = any(name == preset for _, preset in own)
         self.presets.offer(own if listed else [(about.title or "Your scenario", ""), *own])
         self.presets.choose(name if listed else "")
-        self._watch.setText(about.watch[:400])
+        self._watch.setText(textwrap.shorten(about.watch[:2000], 480, placeholder=" … (F1 has the rest.)"))
         plain = about.fidelity == "ours" and (not listed or about.source.startswith("Our own"))
         facts = [about.source[:200], "" if plain else presets.FIDELITY[about.fidelity]]
         self._source.setText(" · ".join(filter(None, facts)))

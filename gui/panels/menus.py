@@ -98,7 +98,7 @@ class Menus(QObject):
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._fill_recent)
         inner = menu.addMenu("&Import")
-        always(inner, "plan", "Floor &plan (WKT, DXF, image)…", imports.open_plan, "Ctrl+I")
+        always(inner, "plan", "Floor &plan…", imports.open_plan, "Ctrl+I")
         always(inner, "tracks", "&Tracks of people or animals…", imports.open_tracks, "Ctrl+Shift+I")
         always(menu, "plugin", "Load your own &model…", documents.load_plugin)
         menu.addSeparator()
@@ -109,7 +109,12 @@ class Menus(QObject):
         add(inner, "film", "&Film (MP4, WebM, GIF, frames)…", exports.film, "Ctrl+M")
         add(inner, "plots", "P&lots (PNG, SVG)…", self.plots_asked.emit)
         add(inner, "metrics", "&Metrics (CSV)…", exports.save_metrics, "Ctrl+E")
-        add(inner, "trajectories", "&Trajectories (HDF5, SQLite, text, CSV)…", exports.save_trajectories)
+        add(
+            inner,
+            "trajectories",
+            "&Trajectories (HDF5, SQLite, text, CSV, DeepLabCut)…",
+            exports.save_trajectories,
+        )
         add(inner, "results", "All &results, with trajectories or fields…", exports.save_results)
         menu.addSeparator()
         always(menu, "quit", "&Quit", self.quit_asked.emit, "Ctrl+Q")

@@ -13,8 +13,11 @@ METRES = {
     "in": 0.0254,
     "ft": 0.3048,
     "yd": 0.9144,
+    "um": 1e-6,
+    "nm": 1e-9,
+    "us-ft": 1200 / 3937,  # the survey foot
 }
-PIXELS = "px"
+PIXELS, DEGREES = "px", "deg"
 _WORDS = {
     "metre": "m",
     "meter": "m",
@@ -23,10 +26,17 @@ _WORDS = {
     "foot": "ft",
     "feet": "ft",
     "pixel": PIXELS,
+    "pix": PIXELS,
+    "degree": DEGREES,
+    "°": DEGREES,
+    "micron": "um",
+    "µm": "um",
+    "μm": "um",
+    "yard": "yd",
 }
 _WORDS |= {
     f"{long}{word}": f"{short}m"
-    for long, short in (("centi", "c"), ("milli", "m"))
+    for long, short in (("centi", "c"), ("milli", "m"), ("micro", "u"), ("kilo", "k"))
     for word in ("metre", "meter")
 }
 
@@ -34,7 +44,7 @@ _WORDS |= {
 def unit_named(text: str) -> str:
     """The short name of a unit, or nothing if the text names none."""
     word = text.strip().lower()
-    return word if word in (*METRES, PIXELS) else _WORDS.get(word.removesuffix("s"), "")
+    return word if word in (*METRES, PIXELS, DEGREES) else _WORDS.get(word.removesuffix("s"), "")
 
 
 def metres_per(text: str) -> float:

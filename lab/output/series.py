@@ -20,8 +20,8 @@ from ..files.wkt import to_wkt
 from ..files.writing import atomic
 from ..running.run import Run
 from ..scenario.events import Change, Remove
-from ..tracks.databases import HDF5_FORMAT
-from ..tracks.writing import RECORD
+from ..tracks.formats.archive import HDF5_FORMAT
+from ..tracks.writing import RECORD, describe
 
 _PIECE = 32 * 2**20  # bytes held at a time
 
@@ -110,6 +110,9 @@ class Trajectories(Series):
         for part, records in self._pieces():
             data[part] = records
             corners += [(records["x"].min(), records["y"].min()), (records["x"].max(), records["y"].max())]
+        model = self._run.model
+        describe(file, model.torus, "" if model.glyph == "disc" else "animals")
+        file.attrs["length_unit"] = model.length_unit if self._run.scenario.has_units else ""
         file.attrs["wkt_geometry"] = to_wkt(self._walkable(shapely.MultiPoint(corners).buffer(1).envelope))
 
     def _walkable(self, extent: BaseGeometry) -> BaseGeometry:

@@ -19,55 +19,90 @@ from ..scenario.events import checked_object
 from ..scenario.file import save_scenario
 from ..scenario.scenario import Scenario, default_scenario
 from ..scenario.schema import About
-from ..tracks.reading import read_samples, read_tracks
-from ..tracks.replay import PixelReplay, Replay
+from ..tracks import report
+from ..tracks.preview import without_flags
+from ..tracks.reading import Source, read_tracks
+from ..tracks.replay import AnimalReplay, PixelReplay, Replay
+from ..tracks.samples import Choices
+from ..tracks.tracks import Tracks
 from .folder import METRICS, SCENARIO, SUMMARY, Folder
-from .results import claim_for_run, run_to_end
+from .results import claim_for_run, measure
 from .summary import write_summary
+
+_SLOWEST_SHOWN = 8  # frames a second of watching
 
 
 def replay_scenario(
-    path: Path,
-    unit: str = "",
-    fps: float = 0.0,
-    plan: Path | None = None,
-    objects: Sequence[WorldObject] = (),
-) -> tuple[Scenario, list[str]]:
-    """The scenario, and notes on the data. A WKT file of the same name beside it serves as its plan."""
-    tracks = read_tracks(path, unit, fps)
-    outline, notes, model = tracks.outline, list(tracks.notes), Replay if tracks.in_metres else PixelReplay
-    if plan is None and outline is None and tracks.in_metres and path.with_suffix(".wkt").is_file():
-        plan = path.with_suffix(".wkt")
+    source: Source, choices: Choices, plan: Path | None = None, objects: Sequence[WorldObject] = ()
+) -> tuple[Scenario, list[str], list[str]]:
+    """The scenario, how the file was understood, and notes. A WKT file of the same name serves as its plan."""
+    tracks, paths = read_tracks(source, choices), [source] if isinstance(source, Path) else list(source)
+    path, outline, notes = paths[0], tracks.outline, [*report.doubts(tracks), *tracks.notes]
+    model = PixelReplay if not tracks.in_metres else Replay if tracks.are_people else AnimalReplay
+    if plan and tracks.dimensions == 3:
+        raise InputError(
+            f"{plan}: a floor is flat, and these tracks are in 3-D; leave it out, or give --columns z=none"
+        )
+    beside = path.absolute().with_suffix(".wkt")
+    if plan is None and outline is None and tracks.in_metres and tracks.dimensions == 2 and beside.is_file():
+        plan = beside
         notes.append(f"The floor is taken from {plan.name}.")
     if plan:
         outline = read_plan(plan, "" if tracks.in_metres else "m").floor
+    elif tracks.torus and outline is not None and outline.equals(outline.envelope) and model is not Replay:
+        outline = None  # our exports give the box round the tracks, which has no walls
     if outside := tracks.outside(outline):
         notes.append(f"{outside:,} samples lie outside the floor; they are measured like the rest.")
-    world = World(outline, tuple(checked_object(model, item) for item in objects))
+    understood, scenario = report.understood(tracks), default_scenario(model)
     scenario = replace(
-        default_scenario(model),
-        world=world,
+        scenario,
+        world=World(outline, tuple(checked_object(model, item) for item in objects)),
         files=(plan,) if plan else (),
-        about=About(title=path.name, watch=" ".join(notes)),
+        about=About(title=path.resolve().name, watch=" ".join([*understood, *map(without_flags, notes)])),
+        view=scenario.view.model_copy(
+            update={
+                "pace": 1.0 if tracks.fps >= tracks.stride else _SLOWEST_SHOWN * tracks.stride / tracks.fps
+            }
+        ),
     )
-    # The two fields' customs: pedestrian speeds over ±5 frames, animal headings from frame to frame.
-    window = (
-        0 if read_samples(path).assumed_unit or not tracks.in_metres else max(1, round(5 / tracks.stride))
-    )
-    values = {"file": str(path.resolve()), "unit": unit, "fps": float(fps), "speed_window": window}
-    return scenario.changed(values, steps=tracks.steps), notes
+    values = {
+        "file": "\n".join(str(path.resolve()) for path in paths),
+        "speed_window": report.speed_window(tracks),
+    }
+    values |= {
+        "unit": choices.unit,
+        "fps": float(choices.fps),
+        "columns": choices.columns,
+        "dates": choices.dates,
+    }
+    return scenario.changed(values, steps=tracks.steps), understood, notes
+
+
+def _replayed(run: Run, tracks: Tracks, progress: Callable[[int, int], None]) -> History:
+    """Every frame's metrics, but for long stretches in which nobody is tracked."""
+    history, steps = History(run.scenario.model), (tracks.frame - tracks.frame[0]) // tracks.stride
+    gaps = np.flatnonzero(np.diff(steps) > report.EMPTY_FRAMES)
+    resumes = dict(zip(steps[gaps].tolist(), (steps[gaps + 1] - 1).tolist(), strict=True))
+    measure(run, history)
+    while not run.over():
+        if step := resumes.get(run.step):  # a replay's next state depends on its step alone
+            run.model.steps, run.model.time = step, round(step * run.model.dt, 11)
+        run.advance()
+        measure(run, history)
+        progress(run.step, run.length)
+    return history
 
 
 def analyze(
     scenario: Scenario,
     folder: Path,
     frames: tuple[int, int] | None = None,
-    report: Callable[[int, int], None] = lambda *_: None,
+    progress: Callable[[int, int], None] = lambda *_: None,
 ) -> dict[str, Any]:
     """Write metrics.csv, summary.json and scenario.toml. Returns the summary's metrics."""
     with locked(folder):
         claim_for_run(Folder(folder), scenario, (SUMMARY, METRICS))
-        history, summary = _measure(scenario, frames, report)
+        history, summary = _measure(scenario, frames, progress)
         write_summary(folder, summary)  # first, since it vouches for the others
         save_scenario(scenario, folder / SCENARIO)
         history.write_csv(folder / METRICS)
@@ -75,7 +110,7 @@ def analyze(
 
 
 def _measure(
-    scenario: Scenario, frames: tuple[int, int] | None, report: Callable[[int, int], None]
+    scenario: Scenario, frames: tuple[int, int] | None, progress: Callable[[int, int], None]
 ) -> tuple[History, dict[str, Any]]:
     run = Run(scenario)
     model: Any = run.model
@@ -86,7 +121,7 @@ def _measure(
         raise InputError(
             f"--frames {frames[0]}:{frames[1]} must be a stretch of the file's {tracks.frame[0]}:{tracks.frame[-1]}"
         )
-    history = run_to_end(run, report)
+    history = _replayed(run, tracks, progress)
     columns = dict(zip(history.columns, history.table.T, strict=True))
     start, end = (
         (0.0, run.time)
@@ -106,7 +141,7 @@ def _measure(
             else math.nan
         )
 
-    metrics: dict[str, Any] = {"individuals": len(np.unique(tracks.id)), "samples": len(tracks.id)}
+    metrics: dict[str, Any] = {"individuals": tracks.individuals, "samples": len(tracks.id)}
     metrics["outside_samples"] = tracks.outside(scenario.world.outline)
     for name in (
         "present",
@@ -134,5 +169,12 @@ def _measure(
             "density": mean("area_density", steady),
             "speed": mean("area_speed", steady, "area_density"),
         }
-    facts = {"steps": run.step, "time": run.time, "fps": tracks.fps, "first_frame": int(tracks.frame[0])}
+    facts: dict[str, Any] = {
+        "steps": run.step,
+        "time": run.time,
+        "fps": tracks.fps,
+        "first_frame": int(tracks.frame[0]),
+    }
+    facts |= {"dimensions": tracks.dimensions, "understood": report.understood(tracks)}
+    facts["notes"] = [*report.doubts(tracks), *tracks.notes]
     return history, facts | {"unit": model.length_unit, "metrics": metrics}

@@ -1,1 +1,1 @@
-"""Floor plans from WKT, DXF and images."""
+"""Floor plans. A reader in `formats/` gives a `Drawing`, or a `Sheet` whose layers need roles; `plan` assembles it."""

@@ -17,8 +17,11 @@ class Piece:
 
 @dataclass
 class Drawing:
+    format: str
     pieces: dict[str, list[Piece]] = field(default_factory=lambda: {role: [] for role in ROLES})
+    walls: list[Piece] = field(default_factory=list)  # lines that enclose nothing, even where they close
     stated_unit: str = ""  # by the file's header
+    unit_is_sure: bool = False  # the format allows no other
     usually_metres: bool = False  # by the convention that the file follows
     head_counts: list[tuple[BaseGeometry, int]] = field(default_factory=list)  # a note's place and number
     journeys: list[BaseGeometry] = field(default_factory=list)  # lines from a start area to its exit

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,19 +12,22 @@ from shapely.geometry.base import BaseGeometry
 from ...models.core.errors import InputError, at
 from ...models.core.world import World, WorldObject
 from ...models.registry import model_named
-from ..files.units import METRES, metres_per
+from ..files.phrases import counted
+from ..files.units import metres_per, unit_named
 from ..files.wkt import MAX_VERTICES, polygons
 from ..scenario.events import checked_object
 from ..scenario.scenario import Scenario, default_scenario
 from ..scenario.schema import MAX_OBJECTS, About
-from . import image, wkt
 from .drawing import Drawing, Piece
+from .formats import image
+from .reading import drawing_of, read_source
 from .repair import areas_and_lines, floor_from, where
+from .sheet import Sheet
 
-SUFFIXES = (".wkt", ".dxf", *image.SUFFIXES)
 _PLAUSIBLE = (2.0, 5000.0)  # a plan's longest side, in metres
 _MOST_SQUARE_METRES = 2e6  # a larger extent is more likely a room in millimetres
 _MOST_NOTES = 12
+_CHECK_UNIT = "check the unit."
 
 
 @dataclass(frozen=True)
@@ -33,24 +37,25 @@ class Plan:
     floor: BaseGeometry
     objects: tuple[WorldObject, ...]
     notes: tuple[str, ...]
+    origin: str  # the format and the unit, in words
 
+    @property
+    def size(self) -> tuple[float, float]:
+        left, bottom, right, top = self.floor.bounds
+        return right - left, top - bottom
 
-def read_drawing(path: Path, layers: Mapping[str, str] | None = None) -> Drawing:
-    suffix = path.suffix.lower()
-    if suffix == ".dxf":
-        from .dxf import Sheet
-
-        return Sheet(path).drawing(layers)
-    if suffix in (".dwg", ".pdf", ".svg"):
-        raise InputError(f"{suffix[1:].upper()} cannot be read; export the plan as DXF, or as a PNG image")
-    if layers:
-        raise InputError("only a DXF file has layers")
-    return image.read_image(path) if suffix in image.SUFFIXES else wkt.read_wkt(path)
+    def understood(self) -> list[str]:
+        kinds = [item.kind for item in self.objects]
+        holes = int(shapely.get_num_interior_rings(shapely.get_parts(self.floor)).sum())
+        walls = sum(item.shape.length for item in self.objects if item.kind == "obstacle")
+        counts = f"Exits: {kinds.count('exit')}. Start areas: {kinds.count('start')}. Free-standing obstacles: {holes}."
+        size = f"{self.size[0]:.4g} × {self.size[1]:.4g} m, {self.floor.area:,.{0 if self.floor.area > 500 else 1}f} m²."
+        return [self.origin, f"{size} {counts}" + f" Thin walls: {walls:,.3g} m." * bool(walls)]
 
 
 def read_plan(path: Path, unit: str = "", layers: Mapping[str, str] | None = None) -> Plan:
     with at(path):
-        drawing = read_drawing(path, layers)
+        drawing = drawing_of(read_source(path), layers)
         if not unit and path.suffix.lower() in image.SUFFIXES:
             raise InputError("an image has no scale; give the width of a pixel in metres, as --unit 0.05")
         if not unit:
@@ -59,6 +64,16 @@ def read_plan(path: Path, unit: str = "", layers: Mapping[str, str] | None = Non
                 raise InputError(f"{doubt} Give the unit, as --unit m, cm, mm, ft or in")
             drawing.notes[:0] = [f"{doubt} If that is wrong, give --unit."] if doubt else []
         return assemble(drawing, unit)
+
+
+def clear_plan(source: Drawing | Sheet) -> Plan | None:
+    """The plan, if its file leaves no doubt about its layers and its size."""
+    with suppress(InputError):
+        unit, doubt = likely_unit(drawing := drawing_of(source))
+        plan = assemble(drawing, unit) if unit and not doubt else None
+        if plan and not any(note.endswith(_CHECK_UNIT) for note in plan.notes):
+            return plan
+    return None
 
 
 def extent(drawing: Drawing) -> tuple[float, float]:
@@ -76,8 +91,10 @@ def likely_unit(drawing: Drawing) -> tuple[str, str]:
     size, stated = f"{width:.6g} × {height:.6g}", drawing.stated_unit
 
     def plausible(unit: str) -> bool:
-        return _PLAUSIBLE[0] <= max(width, height) * METRES[unit] <= _PLAUSIBLE[1]
+        return _PLAUSIBLE[0] <= max(width, height) * metres_per(unit) <= _PLAUSIBLE[1]
 
+    if drawing.unit_is_sure:
+        return stated, ""
     if stated and plausible(stated):
         rival = stated != "m" and drawing.usually_metres and plausible("m")
         return (
@@ -113,7 +130,19 @@ def assemble(drawing: Drawing, unit: str) -> Plan:
     )
     if pieces["floor"]:
         floor = floor_from(pieces["floor"], notes)
+        # An outline round the whole floor is the face of its outer wall, and not a solid that covers it.
+        around = [
+            solid
+            for solid in solids
+            if solid.area >= 0.9 * floor.area and solid.intersection(floor).area >= 0.9 * floor.area
+        ]
+        if around:
+            solids = [solid for solid in solids if not any(solid is other for other in around)]
+            floor = shapely.intersection_all([floor, *around])
+            notes.append("Obstacles that enclose the whole floor are taken as its outer wall.")
+        walls += [Piece(wall.name, scaled(wall.shape)) for wall in drawing.walls]
     else:  # a drawing of walls alone: its closed lines may be rooms as well as pillars, so all stay lines
+        walls = [Piece(wall.name, wall.shape.boundary if wall.shape.area else wall.shape) for wall in walls]
         building = shapely.union_all([wall.shape for wall in walls]).convex_hull
         floor = building.envelope.buffer(1.0, join_style="mitre")
         pieces["starts"] = pieces["starts"] or [Piece("the building", building)] * bool(building.area)
@@ -146,9 +175,29 @@ def assemble(drawing: Drawing, unit: str) -> Plan:
             "exit": _destination(area, journeys, objects),
         }
         objects.append(WorldObject(f"start-{n}", "start", area, options))
+    notes[:0] = _doubts(floor, exits, sum(count for _, count in counts))
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"There are {len(notes) - _MOST_NOTES:,} more notes of this kind."]
-    return Plan(floor, tuple(objects), tuple(notes))
+    named = unit_named(unit) or f"{factor:.6g} m"
+    return Plan(floor, tuple(objects), tuple(notes), f"Format: {drawing.format}. Unit: {named}.")
+
+
+def _doubts(floor: BaseGeometry, exits: list[BaseGeometry], people: int) -> list[str]:
+    """What looks implausible, as a wrong unit would make it."""
+    left, bottom, right, top = floor.bounds
+    size, doubts = f"{right - left:.3g} × {top - bottom:.3g} m", []
+    widths = [2 * shapely.minimum_bounding_radius(shape) for shape in exits]
+    if floor.area < 8 or max(right - left, top - bottom) < 4:
+        doubts.append(f"A floor of {size} is implausibly small")
+    elif floor.area > 250_000:
+        doubts.append(f"A floor of {size} is unusually large")
+    elif people > 6 * floor.area:
+        doubts.append(f"{people:,} people on {floor.area:,.0f} m² is implausible")
+    elif widths and not (max(widths) >= 0.45 and min(widths) <= 30):
+        doubts.append(
+            f"An exit that is {min(widths) if min(widths) > 30 else max(widths):.3g} m wide is implausible"
+        )
+    return [f"{doubt}; {_CHECK_UNIT}" for doubt in doubts]
 
 
 def _connected(floor: BaseGeometry, marked: list[BaseGeometry], notes: list[str]) -> BaseGeometry:
@@ -160,7 +209,7 @@ def _connected(floor: BaseGeometry, marked: list[BaseGeometry], notes: list[str]
     lost = [part for part, keep in zip(parts, kept, strict=True) if not keep and part.area > 1]
     if lost:
         notes.append(
-            f"{len(lost)} sealed part(s) of the floor were left out; the largest has {lost[0].area:.4g} m², at {where(lost[0])}."
+            f"Left out: {counted(len(lost), 'sealed part')} of the floor; the largest has {lost[0].area:.4g} m², at {where(lost[0])}."
         )
     return shapely.union_all([part for part, keep in zip(parts, kept, strict=True) if keep])
 
@@ -195,7 +244,7 @@ def plan_scenario(
     scenario = replace(
         scenario,
         world=World(plan.floor, objects),
-        about=About(title=title),
+        about=About(title=title, watch=" ".join([*plan.understood(), *plan.notes])),
         view=scenario.view.model_copy(update=view),
     )
     return scenario.changed(

@@ -1,5 +1,7 @@
 """Makes areas out of outlines as people draw them: open, in pieces, overlapping or crossing themselves."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -22,8 +24,46 @@ def mended(piece: Piece, notes: list[str]) -> BaseGeometry:
     if piece.shape.is_valid:
         return piece.shape
     cause, _, place = shapely.is_valid_reason(piece.shape).partition("[")
-    notes.append(f"{piece.name} was repaired: {cause.lower()} at ({place.rstrip(']')}).")
+    notes.append(
+        f"{piece.name} was repaired: {'it crosses itself' if 'intersection' in cause else 'its parts overlap'} at ({place.rstrip(']')})."
+    )
     return shapely.union_all(polygons(shapely.make_valid(piece.shape, method="structure")))
+
+
+def filled(rings: list[np.ndarray], depth: int = 1000) -> BaseGeometry:
+    """What lies within an odd number of the rings, as a hatch fills them. Islands below `depth` are filled too."""
+    areas = [
+        shapely.union_all(polygons(shapely.make_valid(shapely.Polygon(ring))))
+        for ring in rings
+        if len(ring) > 2
+    ]
+    areas = [area for area in areas if area.area]
+    if len(areas) < 2:
+        return areas[0] if areas else shapely.Polygon()
+    inner = shapely.STRtree(areas).query(areas, "covers")[1]
+    levels, result = np.bincount(inner, minlength=len(areas)) - 1, shapely.Polygon()
+    for level in range(min(depth, levels.max()) + 1):
+        layer = shapely.union_all(np.array(areas)[levels == level])
+        result = result.difference(layer) if level % 2 else result.union(layer)
+    return result
+
+
+def clipped(shape: BaseGeometry, windows: Sequence[tuple[BaseGeometry, bool]]) -> list[BaseGeometry]:
+    """The parts that show through each window, or for an inverted one around it. A closed line stays an area."""
+    if all(
+        not window.intersects(shape) if inverted else window.covers(shape) for window, inverted in windows
+    ):
+        return [shape]
+    if shape.geom_type == "LineString" and shape.is_closed:
+        shape = filled([shapely.get_coordinates(shape)])
+    is_area = bool(shape.area)
+    for window, inverted in windows:
+        shape = shape.difference(window) if inverted else shape.intersection(window)
+    return [
+        part
+        for part in shapely.get_parts(shapely.get_parts(shape))
+        if (part.area if is_area else part.length)
+    ]
 
 
 def areas_and_lines(pieces: list[Piece], notes: list[str]) -> tuple[list[BaseGeometry], list[Piece]]:

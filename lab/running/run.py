@@ -12,6 +12,7 @@ from ...models.core.world import World
 from ..scenario.events import Action, Add, Change, Event, Ramp, Set, Setting, Spawn, Steer, Withdraw, describe
 from ..scenario.scenario import Scenario
 
+_MANY = 50
 Ramps = Mapping[str, tuple[int, int, float, float]]  # first step, length, from, to
 
 
@@ -152,14 +153,31 @@ class Run:
         due = bisect.bisect_right(events, self.step, lo=self._events_done, key=lambda event: event.step)
         actions = [event.action for event in events[self._events_done : due]]
         before = None if all(isinstance(action, Steer) for action in actions) else self.checkpoint()
-        for action in actions:
-            self._events_done += 1
+        while self._events_done < due:
+            action = events[self._events_done].action
             try:
-                self._act(action)
+                if not (count := self._add_obstacles(due)):
+                    self._act(action)
+                self._events_done += count or 1
             except InputError as error:
                 if before:  # the results so far are taken from a sound state
                     self.restore(before)
                 raise InputError(f"cannot {describe(action)} at step {self.step}: {error}") from None
+
+    def _add_obstacles(self, due: int) -> int:
+        """A script may put down thousands at one step, and the model takes those in at once. Returns how many."""
+        model, items = self.model, []
+        for event in map(self.scenario.events.__getitem__, range(self._events_done, due)):
+            if event.by_hand or not (isinstance(event.action, Add) and event.action.item.kind == "obstacle"):
+                break
+            items.append(event.action.item)
+        if len(items) < _MANY:
+            return 0
+        before = model.world
+        model.configure(vars(model.p), replace(before, objects=(*before.objects, *items)))
+        model.absorb(before)
+        model.forget()
+        return len(items)
 
     def _act(self, action: Action) -> None:
         model, before = self.model, self.setting

@@ -17,7 +17,7 @@ from ...models.core.world import AREAS, World, WorldObject, free_id
 from ...models.registry import added, model_named
 from ..files.wkt import check_shape, parse_wkt, to_wkt
 from ..files.writing import write_text
-from ..tracks.replay import REPLAYS
+from ..tracks.replay import REPLAYS, files_named
 from . import presets
 from .events import Action, Add, Change, Event, Ramp, Remove, Set, Spawn, Steer, Withdraw, checked_object
 from .scenario import Scenario, default_scenario, default_values, default_view
@@ -31,20 +31,22 @@ def load_scenario(name: str | Path) -> Scenario:
     """A scenario from a file, a preset's name, a model's name for its defaults, or a folder of results."""
     path = Path(name)
     if not presets.is_file(path):
-        if str(name) in presets.paths():
-            path = presets.paths()[str(name)]
-        elif str(name) in (*added(), *presets.families()):
-            return default_scenario(model_named(str(name)))
-        elif presets.is_file(path / "scenario.toml"):
+        known, has_scenario = presets.plain_name(name), presets.is_file(path / "scenario.toml")
+        if known in presets.paths() and (known == str(name) or not has_scenario):
+            path = presets.paths()[known]
+        elif known in (*added(), *presets.families()) and (known == str(name) or not has_scenario):
+            return default_scenario(model_named(known))
+        elif has_scenario:
             path = path / "scenario.toml"
-        elif str(name) in presets.study_paths():
+        elif known in presets.study_paths():
             raise InputError(f"{name} is a study of many runs; use it with `swarmscope sweep`")
         elif not path.suffix and not presets.is_file(path, or_folder=True):
             raise unknown("preset", str(name), [*presets.paths(), *added()])
     with at(name):
         data = read_toml(path)
         if str(data.get("model")) in REPLAYS and isinstance(parameters := data.get("parameters"), dict):
-            parameters["file"] = str(path.parent.resolve() / str(parameters.get("file", "")))
+            named = files_named(parameters.get("file", ""))
+            parameters["file"] = "\n".join(str(path.parent.resolve() / file) for file in named)
         return replace(from_table(data), files=(path.resolve(),))
 
 
@@ -179,8 +181,11 @@ def is_as_we_write(text: str) -> bool:
 
 def files_behind(scenario: Scenario) -> list[Path]:
     """What a run of it reads: the file that it came from, and any tracks that it replays."""
-    tracks = [Path(str(scenario.parameters["file"]))] if scenario.model.name in REPLAYS else []
-    return [*scenario.files, *tracks]
+    if scenario.model.name not in REPLAYS:
+        return list(scenario.files)
+    from ..tracks.reading import files_of
+
+    return [*scenario.files, *files_of(files_named(scenario.parameters["file"]))]
 
 
 def _block(header: str, table: dict[str, Any]) -> str:

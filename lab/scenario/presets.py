@@ -29,6 +29,11 @@ def is_file(path: Path, or_folder: bool = False) -> bool:
     return os.path.exists(path) if or_folder else os.path.isfile(path)
 
 
+def plain_name(name: object) -> str:
+    """A preset's, a model's or a study's name, however it was typed."""
+    return str(name).strip().lower().replace("\\", "/")
+
+
 @cache
 def paths() -> dict[str, Path]:
     return {

@@ -1,11 +1,13 @@
 """Reads the project's TOML files: scenarios and studies."""
 
+import json
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
-from ...models.core.errors import InputError
+from ...models.core.errors import InputError, InputNote
 from ..files.formats import check_format
 from ..files.reading import read_text
 from .schema import FORMAT
@@ -14,7 +16,14 @@ MAX_MEGABYTES = 30
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    return parse_toml(read_text(path, MAX_MEGABYTES))
+    text, is_legacy = read_text(path, MAX_MEGABYTES)
+    data = parse_toml(text)
+    if is_legacy and (
+        found := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", json.dumps(data, ensure_ascii=False, default=str))
+    ):
+        note = f"{path}: it is not UTF-8, so it is read as Western Windows text. If '{found[0][:40]}' looks wrong, save it as UTF-8."
+        warnings.warn(note, InputNote, stacklevel=2)
+    return data
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from ...models.core.errors import InputError, at, unknown
 from ...models.core.parameters import Parameter, Value
 from ..output.folder import SCENARIO, STUDY
 from ..scenario.file import load_scenario
-from ..scenario.presets import is_file, study_paths
+from ..scenario.presets import is_file, plain_name, study_paths
 from ..scenario.scenario import Scenario
 from ..scenario.schema import FORMAT, MAX_STEPS, Share, Table, validated
 from ..scenario.toml import read_toml
@@ -113,9 +113,9 @@ def parse_vary(scenario: Scenario, assignments: list[str]) -> dict[str, tuple[Va
 
 def load_study(name: str | Path) -> Study:
     """A shipped study, a study file or a sweep's folder. A scenario gives a study that varies nothing."""
-    path = study_paths().get(str(name), Path(name))
+    path = study_paths().get(plain_name(name), Path(name))
     path = path / STUDY if is_file(path / STUDY) else path
-    if str(name).startswith("study/") and not is_file(path):
+    if plain_name(name).startswith("study/") and not is_file(path):
         raise unknown("study", str(name), study_paths())
     with at(path):
         data = read_toml(path) if is_file(path) else {}

@@ -1,93 +1,39 @@
-"""Tracked people or animals, played back like a model, so that plots, movies and comparisons serve them too.
+"""Tracked people or animals, played back like a model, so that plots, movies and comparisons serve them too."""
 
-A velocity is the move from `speed_window` frames before a sample to as many after it, or over as much of
-that as the track has. With a window of 0 it is the move to the next frame. An animal is absent during a gap.
-"""
-
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ...models.bases.agents import AgentModel
 from ...models.core.frame import Array, Box
 from ...models.core.parameters import Parameter
 from ...models.core.quantities import agent_value, metric
 from ...models.core.world import World
-from ...models.measures import arrangement, averages, gauges
+from ...models.measures import averages, gauges
 from ...models.measures.gauges import AREA, LINE, Gauges
 from ...models.numerics.shapes import lengths
-from .data import Tracks
-from .reading import read_samples, read_tracks
+from .motion import motion_of, moves_for_counting
+from .samples import Choices
+from .tracks import Tracks
+
+_motion = lru_cache(maxsize=2)(motion_of)
 
 
-@dataclass(frozen=True)
-class _Motion:
-    tracks: Tracks
-    velocity: Array  # NaN for a lone sample
-    previous: Array  # where each was last seen
-    last_samples: Array  # the row at which each track ends
-    onward: Array  # a little ahead of each of those
-    box: Box
-    spacing: float  # the usual distance to the nearest neighbour
+def files_named(text: object) -> list[Path]:
+    """The parameter `file` has a line for each."""
+    return [Path(line) for line in str(text).split("\n")]
 
 
-@lru_cache(maxsize=2)
-def _motion(file: str, unit: str, fps: float, window: int, _version: int) -> _Motion:
-    tracks = read_tracks(Path(file), unit, fps)
-    order = np.lexsort((tracks.frame, tracks.id))
-    ids, frame, position = tracks.id[order], tracks.frame[order] - tracks.frame[0], tracks.position[order]
-    # One ascending key, with the tracks so far apart that no window reaches from one into the next.
-    reach = max(1, window) * tracks.stride
-    starts = np.r_[True, np.diff(ids) != 0]
-    key, rows = frame + starts.cumsum() * (frame.max() + 2 * reach + 1), np.arange(len(ids))
-    first, last = np.searchsorted(key, key - reach), np.searchsorted(key, key + reach, "right") - 1
-    first = first if window else np.where(last > rows, rows, first)
-    velocity, previous = np.empty_like(position), np.empty_like(position)
-    with np.errstate(invalid="ignore"):
-        velocity[order] = (
-            (position[last] - position[first]) * tracks.fps / (frame[last] - frame[first])[:, None]
-        )
-    previous[order] = position[np.where(starts, rows, rows - 1)]
-    last_samples = order[np.r_[starts[1:], True]]
-    ends = tracks.position[last_samples]
-    onward = ends + 3 * (ends - previous[last_samples])
-    (left, bottom), (right, top) = position.min(axis=0).tolist(), position.max(axis=0).tolist()
-    gaps = arrangement.nearest_distances(tracks.position[tracks.frame == tracks.frame[len(ids) // 2]], None)
-    spacing = (
-        float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else max(right - left, top - bottom, 1.0) / 20
-    )
-    return _Motion(
-        tracks,
-        velocity,
-        previous,
-        last_samples,
-        onward,
-        (left - spacing, bottom - spacing, right + spacing, top + spacing),
-        spacing,
-    )
+def tracks_of(p: Any) -> Tracks:
+    from .reading import read_tracks  # its readers are slow to import, and most runs need none
 
-
-def _reached(motion: _Motion, floor: BaseGeometry | None) -> Array:
-    """Where each sample's move ends, (samples, 2).
-
-    A simulator does not write the step through the door, so a track that ends heading off the floor is
-    carried on a little.
-    """
-    if floor is None:
-        return motion.tracks.position
-    leaving = ~shapely.intersects_xy(floor, *motion.onward.T)
-    reached = motion.tracks.position.copy()
-    reached[motion.last_samples[leaving]] = motion.onward[leaving]
-    return reached
+    return read_tracks(files_named(p.file), Choices(p.unit, p.fps, p.columns, p.dates, settled=True))
 
 
 class Replay(AgentModel):
-    """Shows one frame of a file of tracks in each step, in metres and seconds.
+    """Shows one frame of a file of tracks in each step, in metres and seconds. In a gap, an individual is absent.
 
     Attributes
     ----------
@@ -98,7 +44,7 @@ class Replay(AgentModel):
 
     Notes
     -----
-    The traits are those of the present frame: `position` in m and `velocity` in m/s, both (n, 2), and
+    The traits are those of the present frame: `position` in m and `velocity` in m/s, both (n, d), and
     `timed`, (n,), which is false for a lone sample, whose velocity is unknown.
     """
 
@@ -108,9 +54,11 @@ class Replay(AgentModel):
     parameters = (
         Parameter("speed_window", 5, 0, 100, slider=(0, 25), live=False, unit="frames",
                   help="Velocities are taken over this many frames each way; with 0, from one frame to the next."),
-        Parameter("file", "", live=False, help="The file that holds the tracks."),
-        Parameter("unit", "", live=False, help="Its unit of length, or that unit in metres, if it states none."),
-        Parameter("fps", 0.0, 0, 1e6, slider=(0, 120), live=False, help="Its frame rate, if it states none."),
+        Parameter("file", "", live=False, help="The file or folder that holds the tracks."),
+        Parameter("unit", "", live=False, help="Its unit of length, or that unit in metres; empty for the file's own."),
+        Parameter("fps", 0.0, 0, 1e6, slider=(0, 120), live=False, help="Its frame rate; 0 for the file's own."),
+        Parameter("columns", "", live=False, help="Which column is what, as id=NAME,time=NAME,x=NAME,y=NAME."),
+        Parameter("dates", "", live=False, help="Whether its dates are dmy or mdy, where both could be."),
     )  # fmt: skip
     objects = (LINE, AREA)
     takes_outline = True
@@ -126,13 +74,12 @@ class Replay(AgentModel):
 
     @classmethod
     def check(cls, p: Any, world: World) -> None:
-        read_samples(Path(p.file))
+        tracks_of(p)
 
     def prepare(self) -> None:
-        p = self.p
-        self._motion = _motion(p.file, p.unit, p.fps, p.speed_window, Path(p.file).stat().st_mtime_ns)
-        self._reached = _reached(self._motion, self.world.outline)
-        self.tracks = self._motion.tracks
+        self.tracks = tracks_of(self.p)
+        self._motion = _motion(self.tracks, self.p.speed_window)
+        self._moves = moves_for_counting(self.tracks, self.world) if self.world.of_kind("line") else None
         self.gauges = Gauges(self)
 
     def start(self) -> None:
@@ -141,7 +88,8 @@ class Replay(AgentModel):
 
     def step(self) -> None:
         rows = self._show(self.steps + 1)
-        self.gauges.count_crossings(self._motion.previous[rows], self._reached[rows])
+        if self._moves:
+            self.gauges.count_crossings(self._moves[0][rows], self._moves[1][rows])
 
     def _show(self, step: int) -> slice:
         tracks = self.tracks
@@ -165,6 +113,14 @@ class Replay(AgentModel):
     @property
     def dt(self) -> float:
         return self.tracks.stride / self.tracks.fps
+
+    @property
+    def dimensions(self) -> int:
+        return self.tracks.dimensions
+
+    @property
+    def torus(self) -> Box | None:
+        return self.tracks.torus
 
     def sample_every(self) -> int:
         return 1
@@ -213,13 +169,19 @@ class Replay(AgentModel):
     readings = gauges.readings
 
 
-class PixelReplay(Replay):
-    """A replay of tracks whose lengths are in pixels."""
+class AnimalReplay(Replay):
+    """A replay that is drawn as animals are."""
 
-    name = "pixel-tracks"
-    length_unit = "px"
+    name = "animal-tracks"
     glyph = "dart"
     view = {**Replay.view, "colour": "direction", "plots": ["polarisation", "rotation", "mean_speed"]}
 
 
-REPLAYS = {model.name: model for model in (Replay, PixelReplay)}
+class PixelReplay(AnimalReplay):
+    """A replay of tracks whose lengths are in pixels."""
+
+    name = "pixel-tracks"
+    length_unit = "px"
+
+
+REPLAYS = {model.name: model for model in (Replay, AnimalReplay, PixelReplay)}

@@ -23,6 +23,10 @@ class ImpossibleEvent(InputError, RunError):
     """An event proved impossible only at its step. That is bad input, and it also ends the run."""
 
 
+class InputNote(UserWarning):
+    """An input could be used, on an assumption that the user should know of."""
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = sorted(known)

@@ -79,9 +79,13 @@ class SpaceScene(Scene):
             floor = camera.project(mesh(frame.world.outline)[0])
             painter.fill(floor, rgba(theme.floor))
             return floor
-        if frame.torus:
-            painter.fill(camera.rect_of(frame.torus).triangles(), rgba(theme.floor))
-            painter.lines(camera.rect_of(frame.torus).sides(), rgba(theme.faint, 0.5))
+        if frame.torus and frame.dimensions < 3:
+            left, bottom, right, top = frame.torus  # tracks may be periodic along one axis only
+            left, right = (left, right) if right > left else frame.box[::2]
+            bottom, top = (bottom, top) if top > bottom else frame.box[1::2]
+            rect = camera.rect_of((left, bottom, right, top))
+            painter.fill(rect.triangles(), rgba(theme.floor))
+            painter.lines(rect.sides(), rgba(theme.faint, 0.5))
         elif frame.dimensions == 3:
             self._draw_cage(painter, frame)
         else:  # a fixed grid shows that a followed group is moving

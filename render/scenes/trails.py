@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from ...models.core.frame import Array, Frame
+from ...models.numerics.cells import shortest
 from ...models.numerics.shapes import lengths
 
 _MOST = 500  # agents with a trail; of more, an even selection
@@ -33,7 +34,8 @@ class Trails:
             _, old, new = np.intersect1d(self._last[1], ids, assume_unique=True, return_indices=True)
             newest = np.stack([self._last[2][old], position[new]], axis=1)
             if frame.torus:  # leave out jumps across the seam
-                newest = newest[lengths(newest[:, 1] - newest[:, 0]) < (frame.torus[2] - frame.torus[0]) / 2]
+                moves = newest[:, 1] - newest[:, 0]
+                newest = newest[lengths(shortest(moves, frame.torus) - moves) <= 1e-6 * lengths(moves)]
         pieces = [*self._pieces, (frame.time, newest)]
         if not self._last or frame.time - self._last[0] >= pace / 16:
             self._pieces.append((frame.time, newest))

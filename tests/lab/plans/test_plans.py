@@ -55,7 +55,7 @@ def test_the_limit_on_collections_holds_for_the_whole_file(tmp_path):
 
 def test_a_bow_tie_is_repaired_with_its_location(tmp_path):
     plan = read_plan(wkt(tmp_path, "POLYGON ((0 0, 8 8, 8 0, 0 8, 0 0))"))
-    assert plan.floor.is_valid and "self-intersection at (4 4)" in plan.notes[0]
+    assert plan.floor.is_valid and "crosses itself at (4 4)" in plan.notes[0]
 
 
 @given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12)), min_size=3, max_size=12))

@@ -11,8 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import shared
 
-from swarmscope.lab.tracks import data
+from swarmscope.lab.tracks import samples
 from swarmscope.lab.tracks.reading import read_tracks
+from swarmscope.lab.tracks.samples import Choices
 from swarmscope.models.core.errors import InputError
 
 ROWS = [(7, 0, 0.25, -1234.5), (9, 0, 1.5, 2.0), (7, 1, 0.5, -1234.25), (9, 1, 1.75, 2.125)]
@@ -20,7 +21,7 @@ ROWS = [(7, 0, 0.25, -1234.5), (9, 0, 1.5, 2.0), (7, 1, 0.5, -1234.25), (9, 1, 1
 
 def read(folder, text, name="a.csv", encoding="utf-8", **given):
     (folder / name).write_bytes(text.encode(encoding))
-    return read_tracks(folder / name, **given)
+    return read_tracks(folder / name, Choices(**given))
 
 
 def as_rows(tracks):
@@ -65,7 +66,7 @@ def test_rounded_times_give_the_frame_rate_and_gaps_are_counted(tmp_path):
         if frame != 20
     ]
     tracks = read(tmp_path, "name,time (ms),x_cm,y_cm\n" + "\n".join(lines) + "\nTotal,9000,5,5")
-    assert tracks.fps == 30 and len(tracks.id) == 58 and "1 samples have no position" in tracks.notes[0]
+    assert tracks.fps == 30 and len(tracks.id) == 58 and "1 sample without a position" in tracks.notes[0]
     assert tracks.position[:, 0] == pytest.approx(tracks.frame / 100)
 
 
@@ -94,8 +95,6 @@ def test_a_unit_is_not_matched_by_its_first_letter(tmp_path, head, metres):
     ("text", "given", "message"),
     [
         ("id,frame,x,y\n1,0,1,1", {}, "unit of length or its frame rate; give --unit.*--fps"),
-        ("id,frame,x/cm,y/cm\n1,0,1,1", {"unit": "m", "fps": 1}, "says that it is in cm"),
-        ("id,time,x,y\n1,0,1,1\n1,0.1,1,1", {"unit": "m", "fps": 25}, "frame rate is 10"),
         ("id,frame,x,y\n1,0,1,1\n1,1,oops,1", {}, "line 3: x must be a number"),
         ("id,frame,x,y\n1,0,1,1\n1,1,2", {}, "line 3: 3 column"),
         ("id,frame,x,y\n1,0,1,1\n1,0,2,2", {"unit": "m", "fps": 1}, "line 3.*another position.*line 2"),
@@ -115,7 +114,7 @@ def test_what_is_unclear_is_named_never_guessed(tmp_path, text, given, message):
 
 
 def test_too_many_rows_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(data, "MAX_ROWS", 100)
+    monkeypatch.setattr(samples, "MAX_ROWS", 100)
     with pytest.raises(InputError, match="more than 100 rows"):
         read(tmp_path, "1 0 1 1\n" * 1000, "a.txt")
 

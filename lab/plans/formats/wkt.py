@@ -6,9 +6,9 @@ from pathlib import Path
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..files.reading import read_text
-from ..files.wkt import MAX_VERTICES, check_collections, check_plan_vertices, parse_wkt
-from .drawing import Drawing, Piece
+from ...files.reading import read_text
+from ...files.wkt import MAX_VERTICES, check_collections, check_plan_vertices, parse_wkt
+from ..drawing import Drawing, Piece
 
 MAX_MEGABYTES = 30
 _START = re.compile(
@@ -19,15 +19,13 @@ _STRAY = re.compile(r"\s*,?\s*[()]")
 
 
 def read_wkt(path: Path) -> Drawing:
-    text = re.sub(r"(?m)^\s*#.*$", "", read_text(path, MAX_MEGABYTES, keeps_words=False)).replace(
-        "\u00a0", " "
-    )
+    text = re.sub(r"(?m)^\s*#.*$", "", read_text(path, MAX_MEGABYTES)[0]).replace("\u00a0", " ")
     texts = _shapes_in(text.replace("\u2212", "-")) or [text.strip()]
     check_plan_vertices(sum(part.count(",") for part in texts))
     check_collections("".join(texts), "the plan")
     shapes = [parse_wkt(part, closing_rings=True) for part in texts]
     shape = shapes[0] if len(shapes) == 1 else shapely.GeometryCollection(shapes)
-    drawing, parts = Drawing(usually_metres=True), list(shapely.get_parts(shape))
+    drawing, parts = Drawing("WKT", usually_metres=True), list(shapely.get_parts(shape))
     nested = (
         shape.geom_type == "GeometryCollection"
         and parts

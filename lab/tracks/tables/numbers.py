@@ -2,14 +2,33 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
 
 import numpy as np
 
-from ...models.core.errors import InputError
-from ...models.core.frame import Array
+from ....models.core.errors import InputError
+from ....models.core.frame import Array
 
-_MISSING = {"", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "-", "–", "—", "?"}
+_MISSING = {
+    "",
+    "na",
+    "n/a",
+    "nan",
+    "-nan",
+    "null",
+    "none",
+    "#n/a",
+    "#nv",
+    "#num!",
+    "#div/0!",
+    "inf",
+    "-inf",
+    "+inf",
+    "∞",
+    "-",
+    "–",
+    "—",
+    "?",
+}
 _SPACES = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" \u00a0\u202f'’"))
 _SPACES |= {0xFF01 + offset: chr(0x21 + offset) for offset in range(94)}  # full-width forms
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]+([eE][-+]?\d+)?")
@@ -45,15 +64,8 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
     return "."
 
 
-def parse_column(cells: Sequence[str], mark: str, name: str, lines: Sequence[int]) -> Array:
+def parse_numbers(cells: Sequence[str], mark: str, name: str, lines: Sequence[int]) -> Array:
     """Floats, with NaN for a cell that is empty or says so."""
-    try:
-        if mark == ".":
-            return np.array(cells, float)
-        if "." not in (joined := "\n".join(cells)):
-            return np.array(joined.replace(",", ".").split("\n"), float).reshape(len(cells))
-    except ValueError:
-        pass
     group = "," if mark == "." else "."
     grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{mark}\d*)?")
     values = np.full(len(cells), np.nan)
@@ -71,19 +83,3 @@ def parse_column(cells: Sequence[str], mark: str, name: str, lines: Sequence[int
                 f"line {lines[row]}: {name} must be a number, not '{cell.strip()[:40]}'{hint}"
             ) from None
     return values
-
-
-def looks_like_clock(cell: str) -> bool:
-    return bool(re.match(r"\s*(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d", cell))
-
-
-def parse_clock(cells: Sequence[str], lines: Sequence[int]) -> Array:
-    """Seconds, from ISO 8601 moments or times of day."""
-    seconds = np.empty(len(cells))
-    for row, cell in enumerate(map(str.strip, cells)):
-        try:
-            moment = datetime.fromisoformat(cell if "-" in cell[:5] else f"1970-01-01T{cell}")
-        except ValueError:
-            raise InputError(f"line {lines[row]}: '{cell[:40]}' is not a time like those above it") from None
-        seconds[row] = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    return seconds

@@ -7,10 +7,12 @@ import numpy as np
 import shapely
 from PIL import Image, ImageOps
 
-from ...models.core.errors import InputError
-from ...models.core.frame import Array
-from ..files.reading import check_readable
-from .drawing import Drawing, Piece
+from ....models.core.errors import InputError
+from ....models.core.frame import Array
+from ...files.phrases import counted
+from ...files.reading import check_readable
+from ..drawing import Drawing, Piece
+from .marks import drawing_marks
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp")
 MAX_MEGABYTES = 100
@@ -21,7 +23,7 @@ MAX_RUNS = 200_000  # stretches of floor along the rows
 def read_image(path: Path) -> Drawing:
     from scipy import ndimage
 
-    drawing, light = Drawing(), _light_pixels(path)
+    drawing, light = Drawing("image"), _light_pixels(path)
     if light.all() or not light.any():
         raise InputError("the image is all of one shade; draw dark walls on a light floor")
     regions = np.empty(light.shape, np.int32)
@@ -29,7 +31,17 @@ def read_image(path: Path) -> Drawing:
     outside = (
         np.isin(regions, np.concatenate([regions[0], regions[-1], regions[:, 0], regions[:, -1]])) & light
     )
-    if (light & ~outside).sum() > 0.25 * outside.sum():
+    del regions
+    is_closed = (light & ~outside).sum() > 0.25 * outside.sum()
+    marks, count = drawing_marks(~light)
+    if is_closed:  # a window's thin line still keeps the outside out
+        marks &= ~ndimage.binary_dilation(outside, np.ones((3, 3), bool))
+    if marks.any():
+        light |= marks
+        drawing.notes.append(
+            f"Left out: {counted(count, 'mark')} far thinner than the walls, as door swings and lettering are."
+        )
+    if is_closed:
         light &= ~outside
     else:
         drawing.notes.append(

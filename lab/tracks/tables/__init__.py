@@ -1,0 +1,1 @@
+"""Tables as people save them, in text or in a workbook: cells, headers, numbers and dates."""

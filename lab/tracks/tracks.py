@@ -1,0 +1,83 @@
+"""Tracks in memory: in one unit, on one clock, and ready to be replayed or written."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...models.core.frame import Array, Box
+from ...models.numerics.cells import shortest
+from ...models.numerics.shapes import lengths
+
+_SOME = 200_000  # rows that a usual value is taken from
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """Rows sorted by frame, then id, without gaps. In metres, or else in pixels."""
+
+    id: Array
+    frame: Array
+    position: Array  # (rows, 2) or (rows, 3)
+    fps: float
+    in_metres: bool
+    outline: BaseGeometry | None = None
+    torus: Box | None = None  # an axis without extent is not periodic
+    names: dict[int, str] = field(default_factory=dict)
+    kind: str = ""  # "people" or "animals", if the format says so
+    origin: tuple[str, ...] = ()  # how the file was understood
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def stride(self) -> int:
+        """The step between frame numbers, for files that keep only every few."""
+        jumps = np.diff(self.frame)
+        return int(np.gcd.reduce(jumps[jumps > 0])) or 1
+
+    @property
+    def steps(self) -> int:
+        return int(self.frame[-1] - self.frame[0]) // self.stride
+
+    @property
+    def dimensions(self) -> int:
+        return self.position.shape[1]
+
+    @cached_property
+    def by_track(self) -> Array:
+        """The rows in the order of id, then frame."""
+        return stable_order(self.id)
+
+    @cached_property
+    def individuals(self) -> int:
+        return 1 + int(np.count_nonzero(np.diff(self.id[self.by_track])))
+
+    @cached_property
+    def usual_speed(self) -> float:
+        """The median from one frame to the next; NaN if no track lasts that long."""
+        every = 1 + len(self.id) // _SOME
+        before, after = self.by_track[:-1:every], self.by_track[1::every]
+        linked = (self.id[before] == self.id[after]) & (self.frame[after] - self.frame[before] == self.stride)
+        moves = shortest(self.position[after[linked]] - self.position[before[linked]], self.torus)
+        return float(np.median(lengths(moves))) * self.fps / self.stride if linked.any() else np.nan
+
+    @cached_property
+    def extent(self) -> Array:
+        return np.array([np.ptp(axis) for axis in self.position.T])
+
+    @property
+    def are_people(self) -> bool:
+        """As the format says, or else if they could be: on a floor, with room to walk, at a walker's speed."""
+        walking = self.in_metres and self.dimensions == 2 and self.extent.max() >= 2 and self.usual_speed < 4
+        return self.kind == "people" or (not self.kind and bool(walking))
+
+    def outside(self, outline: BaseGeometry | None) -> int:
+        return 0 if outline is None else int((~shapely.intersects_xy(outline, *self.position.T[:2])).sum())
+
+
+def stable_order(keys: Array) -> Array:
+    """A stable argsort, in linear time for whole numbers within a narrow range."""
+    if keys.dtype.kind == "i" and len(keys) and int(keys.max()) - int(keys.min()) < 2**16:
+        keys = (keys - keys.min()).astype(np.uint16)  # numpy sorts these by radix
+    return np.argsort(keys, kind="stable")
