@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -74,7 +74,7 @@ def execute(arguments: list[str], open_window: WindowOpener) -> int:
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
         with warnings.catch_warnings(action="default", category=InputNote):
-            vars(warnings)["showwarning"] = partial(_show_warning, warnings.showwarning)
+            cast(Any, warnings).showwarning = partial(_show_warning, warnings.showwarning)
             return int(build(open_window)(arguments, prog_name="swarmscope", standalone_mode=False) or 0)
     except SystemExit as stop:
         return int(stop.code or 0)

@@ -13,6 +13,7 @@ from swarmscope.lab.running.run import Run
 from swarmscope.lab.scenario.file import from_table, load_scenario
 
 ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
 
 
 def shared(name):

@@ -212,6 +212,6 @@ def _interpolated(samples: Samples, moments: Array) -> Samples:
     position = samples.position[row] + share * way
     if samples.torus:
         wrap(position, samples.torus)
-    short = int(last.sum()) - 1 - np.count_nonzero(np.diff(samples.id[row]))
+    short = int(last.sum()) - 1 - int(np.count_nonzero(np.diff(samples.id[row])))
     samples.notes += left_out(short, "track", "too short to reach a common frame")
     return replace(samples, id=samples.id[row], position=position, frame=frame, time=None, lines=None)

@@ -183,7 +183,7 @@ def _from_hdf5(path: Path, choices: Choices) -> Samples | list[Table]:
         for reader in _HDF5_READERS:
             if samples := reader(file, choices):
                 return samples
-        names = [name for name in file if hdf5.dataset(file, name) is not None]
+        names = [name for name in map(str, file) if hdf5.dataset(file, name) is not None]
         check_unpacked(sum(hdf5.dataset(file, name).nbytes for name in names), MAX_MEGABYTES)
         return _from_variables("HDF5 file", {name: hdf5.array(file, name) for name in names}, choices)
 

@@ -28,9 +28,8 @@ def read_image(path: Path) -> Drawing:
         raise InputError("the image is all of one shade; draw dark walls on a light floor")
     regions = np.empty(light.shape, np.int32)
     ndimage.label(light, output=regions)
-    outside = (
-        np.isin(regions, np.concatenate([regions[0], regions[-1], regions[:, 0], regions[:, -1]])) & light
-    )
+    at_edge = np.concatenate([regions[0], regions[-1], regions[:, 0], regions[:, -1]])
+    outside: Array = np.logical_and(np.isin(regions, at_edge), light)
     del regions
     is_closed = (light & ~outside).sum() > 0.25 * outside.sum()
     marks, count = drawing_marks(~light)

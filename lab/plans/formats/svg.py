@@ -43,7 +43,7 @@ def read_svg(root: Element) -> Sheet:
     vertices = 0
     for layer, piece in _pieces(svg.SVG.parse(io.BytesIO(tostring(root)), reify=False), "", [], left_out):
         layers.setdefault(layer or _NO_GROUP, []).append(piece)
-        check_plan_vertices(vertices := vertices + shapely.get_num_coordinates(piece.shape))
+        check_plan_vertices(vertices := vertices + int(shapely.get_num_coordinates(piece.shape)))
     # y runs downward in SVG.
     top = (
         2 * box[1] + box[3]
@@ -72,7 +72,8 @@ def _size(element: Element, by_id: dict[Any, Element], known: dict[Element, int]
 
 
 def _pieces(element: Any, layer: str, windows: list, left_out: Counter[str]) -> Iterator[tuple[str, Piece]]:
-    own = element.values.get("attributes", {})
+    inherited: dict[str, Any] = element.values
+    own = inherited.get("attributes", {})
     names = [name for key in (_LABEL, "data-name", "id", "class") if (name := own.get(key))]
     is_group = isinstance(element, svg.Group | svg.Use)
     if not isinstance(element, svg.SVG):
@@ -80,13 +81,13 @@ def _pieces(element: Any, layer: str, windows: list, left_out: Counter[str]) -> 
             (name for name in names if role_in(name)), layer or (names[0] if names and is_group else "")
         )
     if own.get("clip-path") and (clip := getattr(element, "clip_path", None)):
-        place = svg.Matrix(element.values.get("transform", ""))
+        place = svg.Matrix(inherited.get("transform", ""))
         rings = [
             line for part in clip if isinstance(part, svg.Shape) for line, _ in _lines(svg.Path(part) * place)
         ]
         windows = [*windows, (shapely.union_all([filled([ring]) for ring in rings]), False)]
     if str(own.get("opacity")) in ("0", "0.0") or (
-        not is_group and element.values.get("visibility") in ("hidden", "collapse")
+        not is_group and inherited.get("visibility") in ("hidden", "collapse")
     ):
         left_out["hidden element"] += 1
     elif is_group:

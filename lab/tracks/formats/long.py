@@ -14,6 +14,7 @@ from ..tables.rows import NAMES_LINE, read_rows, set_unit
 from ..tables.table import Table
 
 DEPTH_LINE = "# z is a third dimension"
+_OUR_HEADS = [["id", "frame", "time", x] for x in ("x_m", "x_px")]  # our own CSV, whose times are seconds
 
 
 def read_long(table: Table, header: Header, choices: Choices) -> Samples | None:
@@ -45,6 +46,7 @@ def samples_from(table: Table, header: Header, roles: dict[str, Column], choices
     samples.position = np.column_stack([rows.columns.numbers[column.index] for column in axes])
     samples.columns |= {axis: str(roles[axis]) for axis in "xyz" if axis in roles}
     samples.notes += unused
+    samples.in_seconds |= [column.title for column in header.columns[:4]] in _OUR_HEADS
     set_unit(samples, table, header, axes[:2])
     if len(axes) == 3 and (own := unit_named(axes[2].unit)) in METRES and samples.unit in METRES:
         samples.position[:, 2] *= METRES[own] / METRES[samples.unit]

@@ -28,7 +28,7 @@ def centres(points: Array, parts: list[str], chosen: str = "") -> tuple[Array, s
         if chosen.lower() not in names:
             raise unknown("body part", chosen, [*parts, PLAIN_MEAN])
         return points[:, names.index(chosen.lower())], f"the part '{chosen}'"
-    seen, frames = np.isfinite(points).all(axis=2), np.arange(len(points))
+    seen, frames = np.asarray(np.isfinite(points).all(axis=2)), np.arange(len(points))
     order = [part for part in np.argsort(-seen.sum(axis=0), kind="stable") if seen[:, part].any()] or [0]
     anchor, placed = np.where(seen[:, order[:1]], points[:, order[0]], np.nan), []
     for part in order:

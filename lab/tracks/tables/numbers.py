@@ -8,35 +8,21 @@ import numpy as np
 from ....models.core.errors import InputError
 from ....models.core.frame import Array
 
-_MISSING = {
-    "",
-    "na",
-    "n/a",
-    "nan",
-    "-nan",
-    "null",
-    "none",
-    "#n/a",
-    "#nv",
-    "#num!",
-    "#div/0!",
-    "inf",
-    "-inf",
-    "+inf",
-    "∞",
-    "-",
-    "–",
-    "—",
-    "?",
-}
-_SPACES = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" \u00a0\u202f'’"))
-_SPACES |= {0xFF01 + offset: chr(0x21 + offset) for offset in range(94)}  # full-width forms
+_MISSING = {"", *"na n/a nan -nan null none #n/a #nv #num! #div/0! inf -inf +inf ∞ - – — ?".split()}  # noqa: SIM905
+_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("\u00a0\u202f'’", " "))
+_PLAIN |= {0xFF01 + offset: chr(0x21 + offset) for offset in range(94)}  # full-width forms
+_GAP = re.compile(r"(?<=\d) (?=\d{3}(?!\d))|(?<=^[-+]) ")  # between thousands, or after the sign
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]+([eE][-+]?\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 may be a fraction or a thousand
 
 
+def _plain(cell: str) -> str:
+    text = cell.translate(_PLAIN).strip()
+    return _GAP.sub("", text) if " " in text else text
+
+
 def looks_numeric(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.translate(_SPACES).strip()))
+    return bool(_NUMBER.fullmatch(_plain(cell)))
 
 
 def is_missing(cell: str) -> bool:
@@ -47,7 +33,7 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
     """The point or the comma, from the first cell that can only be read one way."""
     doubtful = ""
     for cell in cells:
-        cell = cell.translate(_SPACES).strip()
+        cell = _plain(cell)
         marks = [letter for letter in cell if letter in ".,"]
         if not marks or not _NUMBER.fullmatch(cell):
             continue
@@ -72,7 +58,7 @@ def parse_numbers(cells: Sequence[str], mark: str, name: str, lines: Sequence[in
     for row, cell in enumerate(cells):
         if is_missing(cell):
             continue
-        text = cell.translate(_SPACES).strip()
+        text = _plain(cell)
         try:
             if group in text and not grouped.fullmatch(text):
                 raise ValueError

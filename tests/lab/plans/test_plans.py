@@ -97,7 +97,7 @@ def test_blocks_arcs_circles_and_overlaps(tmp_path):
 
     plan = read_plan(dxf(tmp_path, draw))
     assert plan.floor.area == pytest.approx(80 + 8 * np.pi - 2 * np.pi * 0.25 - 7, abs=0.05)
-    assert plan.objects[0].shape.length == 3 and "LINE #" in plan.notes[0]
+    assert plan.objects[0].shape.length == 3 and any("LINE #" in note for note in plan.notes)
 
 
 def test_an_open_outline_is_closed_or_named(tmp_path):

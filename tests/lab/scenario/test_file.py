@@ -96,10 +96,17 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
     assert to_toml(load_scenario(tmp_path / "room.toml")) == to_toml(from_table(parse_toml(ROOM)))
 
 
-def test_a_legacy_code_page_is_named_not_guessed(tmp_path):
+def test_a_legacy_code_page_opens_with_a_note_where_it_could_matter(cli, tmp_path):
     (tmp_path / "room.toml").write_bytes(ROOM.encode("cp1252"))
-    with pytest.raises(InputError, match="line 6.*UTF-8"):
-        load_scenario(tmp_path / "room.toml")
+    shown = cli("show", "room.toml")
+    assert shown.code == 0 and "Café" in shown.out and "UTF-8" in shown.err
+    (tmp_path / "old.toml").write_bytes('# Größe\nformat = 1\nmodel = "vicsek"\n'.encode("cp1252"))
+    shown = cli("show", "old.toml")
+    assert shown.code == 0 and not shown.err
+
+
+def test_a_presets_name_works_in_any_letter_case():
+    assert to_toml(load_scenario("Hunt/Fear-Wave")) == to_toml(load_scenario("hunt/fear-wave"))
 
 
 @given(st.lists(st.tuples(*[st.floats(-1e8, 1e8)] * 2), min_size=2, max_size=6))

@@ -101,10 +101,11 @@ def test_a_unit_is_not_matched_by_its_first_letter(tmp_path, head, metres):
         ("id,frame,x,y\n1,0,1,5,2,5", {}, "line 2.*decimal comma"),
         ("id;frame;x;y\n1;0;1,234;2,500", {}, "fraction or a number of thousands"),
         ("id,time,x,y\nann,oops,1,1\nann,1,1,1\nann,2,1,1", {}, "line 2: time must be a number"),
-        ("id,timestamp,x,y\n1,1714557600000,1,1\n1,1714557600040,1,1", {}, "steps of 40, but of what"),
+        ("id,timestamp,x,y\n1,7600000,1,1\n1,7600040,1,1", {"unit": "m"}, "steps of 40, but of what"),
+        ("id;frame;x;y\n1;0;1;1\n1;1;5 2;1", {}, "line 3: x must be a number"),
         ("track,person,frame,x,y\n1,1,1,1,1", {}, "columns 1 and 2 could both be id"),
-        ("frame,x,y\n0,1,1", {}, "line 1: .*no column called id"),
-        ("1,0,1,1", {}, "header must name"),
+        ("frame,x,y\n0,1,1\n0,2,2", {}, "line 1: .*no column called id"),
+        ("1,0,1,1", {}, "no header names its 4 columns; .*--columns"),
         ("id,frame,x,y\n1,0,1,1\n1,99999999,1,1", {"unit": "m", "fps": 1}, "limit"),
     ],
 )
@@ -198,6 +199,7 @@ def test_a_steady_file_of_walkers_gives_its_closed_forms(cli, tmp_path):
     assert cli("run", "out/scenario.toml", "--out", "again").code == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "expected"),
     [
