@@ -6,11 +6,14 @@ them, and U(a) is uniform on [-a, a]. Each step reads the old state:
     d  = (w_s e - w_r sum_R n + w_o sum_O e_j + w_a sum_A n) / (w_s + w_r |R| + |w_o| |O| + w_a |A|)
     e' = unit((1 - beta) d/|d| + beta c), turned by U(eta)
     v' = (v + sum_O v_j) / (1 + |O|) + U(eta_v), kept within its limits
-    x' = x + dt (g v e + C(x)) + U(eta_x) on each axis
+    x' = x + dt (v e + C(x)) + U(eta_x) on each axis
 
-The stride g is 1, or |d| with `consensus`. C is the current. In water that is too cold c is the unit vector
-up the temperature gradient, in water that is too warm it points down, and otherwise it is 0. Weights and
-noise act once per step, so the time step is part of the model.
+C is the current. In water that is too cold c is the unit vector up the temperature gradient, in water that
+is too warm it points down, and otherwise it is 0. Weights and noise act once per step, so the time step is
+part of the model.
+
+With `consensus`, the paper's equation 2, the mean keeps its length: each fish carries a stride g, at first
+1. Then g e stands for e in d, g' = |d|, and the fish swims at v g' e'.
 """
 
 import math
@@ -60,7 +63,7 @@ _PARAMETERS = (
     Parameter("max_speed", math.inf, 0.0, 100.0, symbol="v_max", slider=(0, 3), infinite=True, group=_SPEED,
               help="No fish swims faster."),
     Parameter("stride", "unit", choices=("unit", "consensus"), symbol="g", group=_SPEED,
-              help="With consensus, a fish slows down as far as the headings around it disagree."),
+              help="With consensus, a fish keeps the short mean of headings that disagree, and so stays slow."),
     Parameter("time_step", 0.25, 0.001, 10.0, symbol="dt", slider=(0.05, 1), live=False, group=_SPEED,
               help="The time between two decisions. It changes the behaviour, not just the accuracy."),
     Parameter("temperature_weight", 0.2, 0.0, 1.0, symbol="β", slider=(0, 0.5), group=_SEA,
@@ -149,33 +152,39 @@ class Capelin(PeriodicSwarm):
 
     def move(self) -> None:
         p, fish = self.p, self.agents
-        sums = zone_sums(self.position, fish["heading"], fish["speed"], self.radii, self.torus, self.walls)
-        wish = self._wish(sums)
+        consensus = p.stride == "consensus"
+        course = fish["stride"][:, None] * fish["heading"] if consensus else fish["heading"]
+        sums = zone_sums(self.position, course, fish["speed"], self.radii, self.torus, self.walls)
+        wish = self._wish(course, sums)
         size = lengths(wish)
         heading = np.divide(wish, size[:, None], out=fish["heading"].copy(), where=size[:, None] > 1e-9)
         if self.sea.uneven and p.temperature_weight:
             heading = self._seek_comfort(heading)
-        fish["stride"] = size if p.stride == "consensus" else np.ones(self.count)
+        heading = rotated(heading, p.noise * self._jitter(0))
+        if consensus:
+            fish["stride"], fish["heading"] = size, heading
+        else:
+            fish["stride"] = np.ones(self.count)
         fish["position"] += self.dt * self.velocities()
         if p.position_noise:
             fish["position"] += p.position_noise * np.column_stack([self._jitter(2), self._jitter(3)])
         speed = (fish["speed"] + sums[:, ALIGN + 3]) / (1 + sums[:, ALIGN + 2])
         fish["speed"] = np.clip(speed + p.speed_noise * self._jitter(1), p.min_speed, p.max_speed)
-        fish["heading"] = rotated(heading, p.noise * self._jitter(0))
+        fish["heading"] = heading
 
     def velocities(self) -> Array:
         fish = self.agents
         swimming = fish["stride"][:, None] * (fish["speed"][:, None] * fish["heading"])
         return swimming + self.sea.current(self.position) if self.sea.flowing else swimming
 
-    def _wish(self, sums: Array) -> Array:
+    def _wish(self, course: Array, sums: Array) -> Array:
         """The weighted mean d."""
         p = self.p
         align = (
             p.alignment + p.alignment_scatter * self.normal()[:, None] if p.alignment_scatter else p.alignment
         )
         near, middle, far = (sums[:, zone : zone + 3] for zone in (REPEL, ALIGN, ATTRACT))
-        total = p.self_weight * self.agents["heading"] - p.repulsion * near[:, :2]
+        total = p.self_weight * course - p.repulsion * near[:, :2]
         total += align * middle[:, :2] + p.attraction * far[:, :2]
         weight = (
             p.self_weight + p.repulsion * near[:, 2:] + abs(align) * middle[:, 2:] + p.attraction * far[:, 2:]
@@ -273,6 +282,14 @@ class Capelin(PeriodicSwarm):
     def comfortable(self) -> float:
         """The share of fish in water that is neither too warm nor too cold."""
         return averages.mean(self._unease() == 0)
+
+    @metric("School polarisation", costly=True)
+    def school_polarisation(self) -> float:
+        """The polarisation of the largest group alone."""
+        if not self.count:
+            return math.nan
+        group = self.group()
+        return averages.mean_length(self.headings()[group == np.bincount(group).argmax()])
 
     anticlockwise = mills.anticlockwise
     ring_width = mills.ring_width

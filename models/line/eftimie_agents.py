@@ -20,6 +20,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.frame import Array, Box, Mark, SpaceTime
 from ..core.parameters import Parameter
+from ..core.quantities import metric
 from ..core.world import World
 from ..numerics.cells import nearest_image
 from ..numerics.jit import helper, kernel
@@ -176,6 +177,15 @@ class EftimieAgents(LineAgents):
     moving = pattern_metrics.moving
     resting = pattern_metrics.resting
     reversals = pattern_metrics.reversals
+
+    @metric("Excursion", costly=True)
+    def excursion(self) -> float:
+        """The length that one track in ten exceeds from side to side, over the heaviest group's width."""
+        tracks, width = self._tracks.rows(), self.diagram.statistics().width
+        tracks = np.unwrap(tracks[:, ~np.isnan(tracks).any(axis=0)], period=self.p.length, axis=0)
+        if not (tracks.size and width):
+            return math.nan
+        return float(np.quantile(np.ptp(tracks, axis=0), 0.9)) / width
 
 
 @helper

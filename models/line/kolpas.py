@@ -7,8 +7,9 @@ Zones of repulsion, alignment and attraction follow each other outwards. In each
                     + q_a * sum over the attraction zone of K sign(x_j - x_i)
     v_i = sign(V), unchanged if V = 0;  v_i flips with probability p;  x_i += s v_i
 
-K is 1, or with kernels a Gaussian at the middle of its zone, as wide as the zone. Kolpas' own model is
-submodel M2 with q_a = 1 on an open line, where an animal with nobody to align with drops the first term.
+K is 1, or with kernels a Gaussian at the middle of its zone, as wide as the zone's size m. It is divided by
+2 pi m^2 as Wong prints it, or by the root of that for unit area. Kolpas' own model is submodel M2 with
+q_a = 1 on an open line, where an animal with nobody to align with drops the first term.
 The hybrid keeps that term, lives on a ring, and lets the submodel decide who is sensed.
 """
 
@@ -75,6 +76,8 @@ class Kolpas(LineAgents):
         Parameter("attraction", 1.0, 0.0, 100.0, symbol="q_a", slider=(0, 30),
                   help="The weight of attraction against alignment."),
         Parameter("kernels", False, help="Weigh neighbours by a Gaussian in each zone, not equally."),
+        Parameter("kernel_factor", "printed", choices=("printed", "unit-area"),
+                  help="Divide each Gaussian by 2π m², as the thesis misprints it, or by the root of that."),
         Parameter("own_heading", False,
                   help="Count an animal's own heading even with nobody to align with, as the hybrid does."),
         Parameter("flip_chance", 0.001, 0.0, 1.0, symbol="p", slider=(0, 0.02),
@@ -260,7 +263,7 @@ def _decide(
                 weight, size = 1.0, edges[zone + 1] - edges[zone]
                 if p.kernels:
                     weight = math.exp(-0.5 * ((distance - edges[zone]) / size - 0.5) ** 2)
-                    weight /= 2 * math.pi * size * size
+                    weight /= math.sqrt(2 * math.pi) * size if p.kernel_factor else 2 * math.pi * size * size
                 if zone == 0:
                     away, crowded = away - side * weight, True
                 elif zone == 1:

@@ -135,12 +135,21 @@ class Statistics:
         return np.convolve(polarity, np.ones(3) / 3, "valid")
 
     @cached_property
-    def breath(self) -> float:
+    def _widths(self) -> Array:
+        """The standard deviation of the group's positions in each row, as a share of the ring."""
         weight = self._density * self._followed / self._group_mass[:, None]
         turns = np.arange(weight.shape[1], dtype=np.float32) / weight.shape[1]
         offset = turns + np.angle(to_modes(weight, 1)[:, 1:2]) / (2 * np.pi)
-        width = np.sqrt((weight * (offset - np.rint(offset)) ** 2).sum(axis=1).clip(0))
-        return float(width.std() / width.mean()) if width.any() else math.nan
+        return np.sqrt((weight * (offset - np.rint(offset)) ** 2).sum(axis=1).clip(0))
+
+    @cached_property
+    def width(self) -> float:
+        """The length of an even group with the same standard deviation."""
+        return math.sqrt(12) * self._length * float(self._widths.mean())
+
+    @cached_property
+    def breath(self) -> float:
+        return float(self._widths.std() / self._widths.mean()) if self._widths.any() else math.nan
 
     @cached_property
     def moving(self) -> float:

@@ -34,6 +34,7 @@ from .pair_sums import PLANE, SPACE
 from .prey import Prey
 
 _FEAR = "Fear"
+_MOST_PARTS = 256  # of a step; enough for any contagion at the default step and softening
 
 
 class Hunt(Prey):
@@ -98,17 +99,12 @@ class Hunt(Prey):
 
     def move(self) -> None:
         p, dt, prey = self.p, self.dt, self.agents
-        position, fear = self.position, prey["fear"]
-        force, weight, weighted = self.pair_means(
-            position, SPACE if p.dimensions == 3 else PLANE, 1.0, fear, p.contagion_softening, p.one_way
-        )
+        position = self.position
+        force, weight, weighted = self._sums(prey["fear"])
         flight, alarm, aim = self._encounters()
         prey["velocity"] += dt * (force + flight - prey["velocity"])
         shift = dt * self.velocities()
-        # Implicit in the prey's own fear, which keeps it within [0, 1/2] at any step.
-        gain = p.contagion * weighted + 0.5 * alarm
-        rate = p.contagion * weight + alarm + (alarm == 0) / p.calming_time
-        prey["fear"] = (fear + dt * gain) / (1 + dt * rate)
+        prey["fear"] = self._next_fear(weight, weighted, alarm)
         start = self.predators.position.copy()
         self.predators.velocity[:] += dt * (p.chase_speed * aim - self.predators.velocity)
         self.predators.position[:] += dt * self.predators.velocity
@@ -118,6 +114,28 @@ class Hunt(Prey):
         )
         position += shift
         self.catch(caught)
+
+    def _sums(self, fear: Array) -> tuple[Array, Array, Array]:
+        p, law = self.p, SPACE if self.p.dimensions == 3 else PLANE
+        return self.pair_means(self.position, law, 1.0, fear, p.contagion_softening, p.one_way)
+
+    def _parts(self, weight: float) -> int:
+        """Into how many parts a step must be cut, so that in each a prey keeps half of its own fear."""
+        return max(1, math.ceil(2 * self.dt * self.p.contagion * weight))
+
+    def _next_fear(self, weight: Array, weighted: Array, alarm: Array) -> Array:
+        """In each part of the step fear is shared, and then relaxes exactly. Both keep it in [0, 1/2]."""
+        p, fear = self.p, self.agents["fear"]
+        parts = min(self._parts(np.nan_to_num(weight).max(initial=0)), _MOST_PARTS)
+        h, goal = self.dt / parts, 0.5 * (alarm > 0)
+        left = np.exp(-h * (alarm + (alarm == 0) / p.calming_time))
+        for part in range(parts):
+            if part:
+                _, weight, weighted = self._sums(fear)
+            # The divisor is 1 unless the parts are too few; the result is then still a weighted mean.
+            share = h * p.contagion / np.maximum(1, h * p.contagion * weight)
+            fear = np.clip(goal + left * (fear + share * (weighted - weight * fear) - goal), 0, 0.5)
+        return fear
 
     def _encounters(self) -> tuple[Array, Array, Array]:
         """Each prey's push from its nearest predator and its rate of alarm; each predator's way to go."""
@@ -140,6 +158,13 @@ class Hunt(Prey):
     def zones(self) -> tuple[Zone, ...]:
         return Zone("Capture", self.p.capture_radius), Zone("Alarm", self.p.alarm_radius)
 
+    def notice(self) -> str:
+        notices = [super().notice()]
+        may_lag = self._parts(1 / self.p.contagion_softening) > 2 * _MOST_PARTS  # spares a sum over pairs
+        if may_lag and self._parts(self._sums(self.fear())[1].max(initial=0)) > 2 * _MOST_PARTS:
+            notices.append("Fear spreads more slowly than this contagion asks. Lower time_step.")
+        return " ".join(filter(None, notices))
+
     @agent_value("Fear", limits=(0.0, 0.5), colours="heat")
     def fear(self) -> Array:
         """From 0 when calm to 1/2, at which a prey runs twice as fast."""
@@ -154,6 +179,11 @@ class Hunt(Prey):
     def mean_fear(self) -> float:
         """Mean fear of the living prey."""
         return averages.mean(self.fear())
+
+    @metric("Least fear")
+    def least_fear(self) -> float:
+        """The fear of the calmest prey. It rises above 0 once the alarm has reached the whole flock."""
+        return float(self.fear().min()) if self.count else math.nan
 
     @metric("Mean square radius", costly=True)
     def mean_square_radius(self) -> float:

@@ -10,6 +10,7 @@ from ..numerics.walls import Walls, closest_point, hidden
 
 # The force between two prey at distance r, with cohesion a:
 PLANE, SPACE, ROOT = range(3)  # 1/r - a r;  1/r^2 - a r;  sqrt(r) - a r^2
+_SECTORS = 512
 
 
 @kernel
@@ -21,19 +22,47 @@ def seen_from(position: Array, x: float, y: float, walls: Walls) -> Array:
     return seen
 
 
+@helper
+def _sector(dx: float, dy: float) -> int:
+    """Numbers the directions anticlockwise, without trigonometry. Opposite ones are half the count apart."""
+    slope = dx / (abs(dx) + abs(dy) + 1e-300)
+    return min(_SECTORS - 1, int(_SECTORS / 4 * (1 - slope if dy >= 0 else 3 + slope)))
+
+
+@helper
+def _fill_horizon(segments: Array, x: float, y: float, clear: Array, dark: Array) -> None:
+    """For each sector round (x, y), the squared distances within which all is seen, and beyond which nothing."""
+    clear[:], dark[:] = np.inf, np.inf
+    for s in range(len(segments)):
+        ax, ay, bx, by = segments[s, 0] - x, segments[s, 1] - y, segments[s, 2] - x, segments[s, 3] - y
+        if ax * by < ay * bx:
+            ax, ay, bx, by = bx, by, ax, ay
+        wall_x, wall_y = closest_point(segments, s, x, y)
+        near, far = (wall_x - x) ** 2 + (wall_y - y) ** 2, max(ax * ax + ay * ay, bx * bx + by * by)
+        first = _sector(ax, ay)
+        span = (_sector(bx, by) - first) % _SECTORS
+        for k in range(span + 1):
+            sector = (first + k) % _SECTORS
+            clear[sector] = min(clear[sector], near)
+            if 0 < k < span <= _SECTORS // 2:  # a wider span comes from rounding, on a wall seen edge-on
+                dark[sector] = min(dark[sector], far)
+
+
 @kernel
 def pairs_in_sight(position: Array, walls: Walls) -> Array:
-    """A mask, (n, n), of the pairs that no wall parts."""
+    """A mask, (n, n), of the pairs that no wall parts. Only those at a shadow's edge need a line traced."""
     count = len(position)
-    seen, clear = np.ones((count, count), np.bool_), np.full(count, np.inf)
+    seen, clear, dark = np.ones((count, count), np.bool_), np.empty(_SECTORS), np.empty(_SECTORS)
     for i in range(count):
         x, y = position[i, 0], position[i, 1]
-        for segment in range(len(walls.segments)):
-            wall_x, wall_y = closest_point(walls.segments, segment, x, y)
-            clear[i] = min(clear[i], math.sqrt((wall_x - x) ** 2 + (wall_y - y) ** 2))
+        _fill_horizon(walls.segments, x, y, clear, dark)
         for j in range(i):
             dx, dy = position[j, 0] - x, position[j, 1] - y
-            if dx * dx + dy * dy >= (clear[i] + clear[j]) ** 2 and hidden(walls, x, y, dx, dy):
+            square = dx * dx + dy * dy
+            if not square < np.inf:
+                continue
+            sector = _sector(dx, dy)
+            if square >= clear[sector] and (square > dark[sector] or hidden(walls, x, y, dx, dy)):
                 seen[i, j] = seen[j, i] = False
     return seen
 

@@ -15,6 +15,7 @@ from ..numerics.threads import in_chunks
 from .pair_sums import PLANE, pairs_in_sight, seen_from, sum_pairs
 
 MULTIPOLE_FROM = 1000
+SIGHT_LIMIT = 5000  # sight lines take all pairs
 DIRECT_LIMIT = 20_000
 
 
@@ -91,7 +92,7 @@ class Prey(Swarm):
         fear = np.zeros(0) if fear is None else fear
         # Prey that a wall presses together would otherwise fling each other away within one step.
         softening = self.dt / max(1, count) if self.solids else self.softening
-        if count > MULTIPOLE_FROM and law == PLANE and not one_way:
+        if count > MULTIPOLE_FROM and law == PLANE and not one_way and not self._walls_hide_prey:
             sums = all_pairs_sums(position, softening, fear, blur)
             sums /= count
             # Column by column: numpy is slow over rows of two.
@@ -110,9 +111,14 @@ class Prey(Swarm):
         sums /= max(1, count)
         return sums[:, :dimensions], sums[:, 3], sums[:, 4]
 
+    @property
+    def _walls_hide_prey(self) -> bool:
+        """The caught still count, so that a hunt never changes its rules by itself."""
+        return bool(self.solids) and self.count + self.caught() <= SIGHT_LIMIT
+
     def _sight_lines(self) -> Array:
         """Which pairs no wall parts, judged once in a step; empty if walls do not count."""
-        if not self.solids or self.count > MULTIPOLE_FROM:
+        if not self._walls_hide_prey:
             return np.zeros((0, 0), bool)
         return self.remember(f"sight of {self.count}", lambda: pairs_in_sight(self.position, self.walls))
 
@@ -121,6 +127,6 @@ class Prey(Swarm):
         return seen_from(position, predator[0], predator[1], self.walls) if self.solids else True
 
     def notice(self) -> str:
-        if not (self.solids and self.count > MULTIPOLE_FROM):
+        if not self.solids or self._walls_hide_prey:
             return ""
-        return f"Above {MULTIPOLE_FROM:,} prey, walls stop them and hide predators, but not other prey."
+        return f"This run has had over {SIGHT_LIMIT:,} prey, so they sense each other through walls."

@@ -23,6 +23,9 @@ def test_a_step_equals_the_plain_rule(seed, box, stride):
     )
     model = run.model
     x, e, v = (model.agents[name].copy() for name in ("position", "heading", "speed"))
+    if stride == "consensus":
+        model.agents["stride"] = np.random.default_rng(seed).random(80)
+        e *= model.agents["stride"][:, None]
     offset = shortest(x - x[:, None], model.torus) @ [1, 1j]
     z, n, e = np.abs(offset) + 100 * np.eye(80), np.exp(1j * np.angle(offset)), e @ [1, 1j]
     near, middle, far, w = z < 1, (z >= 1) & (z < 3), (z >= 3) & (z < 6), 1 + model.normal()
@@ -33,7 +36,20 @@ def test_a_step_equals_the_plain_rule(seed, box, stride):
     assert np.allclose(model.headings() @ [1, 1j], d / np.abs(d) * np.exp(1j * turn))
     assert np.allclose(model.agents["speed"], (v + middle @ v) / (1 + middle.sum(1)))
     moved = shortest(model.position - x, model.torus) @ [1, 1j]
-    assert np.allclose(moved, 0.25 * v * e * (np.abs(d) if stride == "consensus" else 1))
+    assert np.allclose(moved, 0.25 * v * (d * np.exp(1j * turn) if stride == "consensus" else e))
+
+
+def test_a_consensus_school_keeps_the_short_mean_of_its_first_headings():
+    run = start("capelin", agents=10, stride="consensus", noise=0.0, **ALL_TO_ALL)
+    agreement = run.model.polarisation()
+    assert agreement < 0.7
+    assert advance(run, 20).model.displacement() == pytest.approx(20 * 0.25 * agreement)
+
+
+def test_noise_slows_a_consensus_school_to_a_stop():
+    run = start("capelin", agents=10, stride="consensus", noise=0.5, **ALL_TO_ALL)
+    speeds = [advance(run, 1).model.mean_speed() for _ in range(200)]
+    assert (np.diff(speeds[:100]) < 0).all() and speeds[-1] < 0.001
 
 
 @pytest.mark.parametrize("sight", [math.inf, 1e4])
@@ -50,6 +66,13 @@ def test_balanced_headings_stand_still_only_with_the_consensus_stride(sets):
         run = start("capelin", agents=len(angle), stride=stride, noise=0.0, **ALL_TO_ALL)
         run.model.agents["heading"] = np.column_stack([np.cos(angle), np.sin(angle)])
         assert advance(run, 1000).model.displacement() == pytest.approx(expected, abs=1e-10)
+
+
+def test_school_polarisation_leaves_out_the_smaller_groups():
+    model = start("capelin", agents=5).model
+    model.position[:] = [(0, 0), (1, 0), (90, 0), (91, 0), (92, 0)]
+    model.agents["heading"][:] = [(0, 1), (0, 1), (1, 0), (1, 0), (-1, 0)]
+    assert model.school_polarisation() == pytest.approx(1 / 3)
 
 
 def test_position_noise_makes_a_standing_school_diffuse():

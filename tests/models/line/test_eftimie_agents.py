@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import shapely
-from support import advance, start
+from support import advance, start, start_preset
 from threaded import same_bits_on_one_and_two_threads
 
 from swarmscope.lab.scenario.events import Spawn
@@ -38,6 +38,25 @@ def test_the_grid_agrees_with_pair_sums(kernel, width, submodel):
     assert (
         np.std(model.signal_by_grid(turning_rule.gains(model.p, 1024, kernel)) - exact) < 0.01 * exact.std()
     )
+
+
+@pytest.mark.parametrize(
+    ("kernel", "typical", "worst"), [("gaussian", 0.02, 0.07), ("triangular", 0.07, 0.3)]
+)
+def test_in_a_formed_comb_the_grid_errs_no_more_than_the_manual_says(kernel, typical, worst):
+    model = advance(start_preset("eftimie-agents/scaled-comb", kernel=kernel), 1500).model
+    exact = model.signal_by_pairs()
+    error = (model.signal_by_grid(turning_rule.gains(model.p, 1024, kernel)) - exact) / exact.std()
+    assert np.sqrt(np.mean(error**2)) < typical and np.abs(error).max() < worst
+
+
+def test_excursion_is_the_range_of_a_track_over_the_width_of_the_group():
+    values = {"base_turning": 0.0, "social_turning": 0.0, "start_rightward": 1.0, "time_step": 1.0}
+    run = start("eftimie-agents", **values)
+    run.model.x[:] = np.linspace(8, 10, 500, endpoint=False)
+    run.model.diagram.begin()
+    advance(run, 310)  # three laps, and the first rows are forgotten
+    assert run.model.excursion() == pytest.approx(299 * 0.1 / 2, rel=0.03)
 
 
 def test_many_individuals_follow_the_densities():

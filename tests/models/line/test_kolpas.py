@@ -18,7 +18,8 @@ def plain_decision(model, i):
     kind, inner, zones = 2 * (offset * way < 0) + (others != way), 0.0, []
     for size, row in ((p.repulsion_zone, 0), (p.alignment_zone, 1), (p.attraction_zone, 0)):
         sensed = (inner <= abs(offset)) & (abs(offset) < inner + size) & (signs(p.submodel)[row, kind] != 0)
-        bell = np.exp(-((abs(offset) - inner - size / 2) ** 2) / (2 * size**2)) / (2 * np.pi * size**2)
+        bell = np.exp(-((abs(offset) - inner - size / 2) ** 2) / (2 * size**2))
+        bell /= (2 * np.pi * size**2) ** {"printed": 1, "unit-area": 0.5}[p.kernel_factor]
         zones.append(sensed * (bell if p.kernels else 1.0))
         inner += size
     if zones[0].any():
@@ -36,6 +37,7 @@ def plain_decision(model, i):
             "submodel": st.sampled_from(["M1", "M2", "M3", "M4", "M5"]),
             "boundary": st.sampled_from(["open", "ring"]),
             "kernels": st.booleans(),
+            "kernel_factor": st.sampled_from(["printed", "unit-area"]),
             "own_heading": st.booleans(),
             "alignment_zone": st.floats(0.1, 7),
             "attraction_zone": st.floats(0.1, 50),
@@ -46,6 +48,14 @@ def plain_decision(model, i):
 def test_the_sorted_scan_decides_as_a_plain_version_does(seed, values):
     model = start("kolpas", seed=seed, agents=30, ring_length=3.0, start_length=3.0, **values).model
     assert model.decisions().tolist() == [plain_decision(model, i) for i in range(30)]
+
+
+@pytest.mark.parametrize(("values", "way"), [({}, 1), ({"kernel_factor": "unit-area"}, -1)])
+def test_three_oncoming_animals_outvote_one_only_with_unit_area(values, way):
+    """The default must stay the printed factor, because stored scenarios do not name one."""
+    model = start("kolpas", agents=4, kernels=True, alignment_zone=1.0, **values).model
+    model.x[:], model.way[:] = [0, 1.4, 1.5, 1.6], [1, -1, -1, -1]
+    assert model.decisions()[0] == way
 
 
 def test_loners_turn_by_chance_alone():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import expm
 from support import advance, start
 
 from swarmscope.lab.scenario.events import Set
@@ -33,10 +34,39 @@ def test_a_step_equals_the_plain_equations(seed, predators, one_way, dimensions)
     v += dt * (force - v)
     run.advance()
     assert np.allclose(model.position, y + dt * (1 + 2 * q)[:, None] * v, rtol=0, atol=1e-10)
-    assert np.allclose(
-        model.fear(), (q + dt * (w @ q + alarm / 2)) / (1 + dt * (w.sum(1) + alarm + (r > 0.3) / 20))
-    )
+    parts, goal = math.ceil(2 * dt * w.sum(1).max()), 0.5 * (r <= 0.3)
+    for _ in range(parts):
+        w = 3 / 50 * ((q >= q[:, None]) | (not one_way)) / (0.01 + square)
+        q = q + dt / parts * (w @ q - w.sum(1) * q)
+        q = goal + (q - goal) * np.exp(-dt / parts * (alarm + (r > 0.3) / 20))
+    assert np.allclose(model.fear(), q)
     assert np.allclose(model.predators.velocity, 3 * dt * (y[d.argmin(axis=0)] - x) / d.min(axis=0)[:, None])
+
+
+@pytest.mark.parametrize(
+    ("agents", "contagion"), [(200, 0.0), (200, 3.0), (200, 10.0), (200, 100.0), (200, 1000.0), (1100, 30.0)]
+)
+def test_fear_spreads_as_fast_as_the_exact_solution(agents, contagion):
+    values = {"contagion": contagion, "capture_radius": 0.0, "chase_speed": 0.0}
+    run = start("hunt", agents=agents, objects=[("predator", "POINT (1 0)")], **values)
+    j = np.arange(agents)
+    z = np.sqrt((j + 0.5) / agents) * np.exp(2.39996j * j)
+    for _ in range(10):
+        run.model.position[:] = np.column_stack([z.real, z.imag])
+        run.advance()
+    w, d = contagion / agents / (0.01 + np.abs(z - z[:, None]) ** 2), np.abs(z - 1)
+    alarm, system = (d <= 0.3) / (0.05 * d), np.zeros((agents + 1, agents + 1))
+    system[:-1, :-1], system[:-1, -1] = w - np.diag(w.sum(1) + alarm + (d > 0.3) / 20), alarm / 2
+    exact = expm(0.2 * system)[:-1, -1]
+    assert run.model.mean_fear() == pytest.approx(exact.mean(), rel=0.05)
+    assert not run.model.notice()
+
+
+def test_the_sums_in_a_step_do_not_grow_with_the_flock(monkeypatch):
+    sums, calls = prey.all_pairs_sums, []
+    monkeypatch.setattr(prey, "all_pairs_sums", lambda *given: calls.append(1) or sums(*given))
+    advance(start("hunt", agents=100_000), 2).frame()
+    assert len(calls) == 2
 
 
 def test_left_alone_fear_evens_out_and_the_flock_fills_the_unit_disc():
@@ -51,10 +81,11 @@ def test_in_three_dimensions_the_flock_fills_the_unit_ball():
     assert model.mean_square_radius() == pytest.approx(3 / 5, abs=0.03)
 
 
-@pytest.mark.parametrize("agents", [100, 3000])
+@pytest.mark.parametrize("agents", [100, 1100])
 def test_fear_stays_in_bounds_at_any_step(agents):
     run = start("hunt", agents=agents, objects=PACK, time_step=0.2, contagion=1000.0, fright_time=0.001)
-    fears = np.concatenate([advance(run, 1).model.fear() for _ in range(10)])
+    assert "Lower time_step" in run.model.notice()
+    fears = np.concatenate([advance(run, 1).model.fear() for _ in range(3)])
     assert fears.min() >= 0 and 0.3 < fears.max() <= 0.5
 
 
