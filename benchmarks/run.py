@@ -5,6 +5,7 @@ import sys
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
+import loading
 import peers
 import scaling
 import windows
@@ -14,6 +15,7 @@ from swarmscope.models.numerics.threads import set_threads
 CASES = (
     peers.vicsek, peers.boids, peers.crowd, peers.eikonal, peers.multipole, peers.kinetic, windows.drawing,
     scaling.threads, scaling.growth, scaling.memory, scaling.clumps, windows.window, windows.launch,
+    loading.tracks,
 )  # fmt: skip
 
 if __name__ == "__main__":

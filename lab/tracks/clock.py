@@ -14,11 +14,12 @@ from ...models.numerics.cells import shortest, wrap
 from ...models.numerics.shapes import lengths
 from ..files.phrases import counted, left_out
 from .samples import MAX_FRAMES, Choices, Samples, check_rows
+from .tracks import linked
 
 _PATH_RATE = 10.0  # for tracks that have no frames
 _SLOWEST_WALK = 0.15  # m/s
 _UNIX = (1e8, 5e9)  # seconds since 1970 that are a date
-_SOME = 500_000
+_SOME = 200_000
 
 
 def on_frames(samples: Samples, choices: Choices, in_metres: bool) -> tuple[Samples, str]:
@@ -54,8 +55,10 @@ def _waits(ids: Array, moments: Array) -> Array:
     return np.where(np.diff(ids) == 0, np.diff(moments), 0)
 
 
-def _usual(waits: Array) -> float:
-    some = waits[:: 1 + len(waits) // _SOME]
+def _usual(ids: Array, moments: Array) -> float:
+    """The median wait within a track."""
+    every = 1 + len(ids) // _SOME
+    some = (moments[1::every] - moments[:-1:every])[ids[1::every] == ids[:-1:every]]
     return float(np.quantile(some[some > 0], 0.5, method="lower")) if (some > 0).any() else 0.0
 
 
@@ -65,8 +68,8 @@ def _one_of_frame_and_time(samples: Samples, choices: Choices, in_metres: bool) 
     if time is None:
         return samples
     if frame is not None and np.ptp(frame) and np.ptp(time):
-        per_frame = _usual(_waits(samples.id, time)) / (_usual(_waits(samples.id, frame)) or 1)
-        starts = np.flatnonzero(np.r_[True, np.diff(samples.id) != 0])
+        per_frame = _usual(samples.id, time) / (_usual(samples.id, frame) or 1)
+        starts = np.flatnonzero(np.r_[True, ~linked(samples.id)])
         offsets = time[starts] - per_frame * frame[starts]
         if per_frame and len(starts) > 1 and not np.ptp(frame[starts]) and np.ptp(offsets) > 1.5 * per_frame:
             samples.notes.append("Each track counts its frames from its own start, so the times are used.")
@@ -77,7 +80,7 @@ def _one_of_frame_and_time(samples: Samples, choices: Choices, in_metres: bool) 
         return replace(samples, time=None)
     if samples.in_seconds or (time != time.round()).any():
         return samples
-    step = _usual(_waits(samples.id, time))
+    step = _usual(samples.id, time)
     for scale, name in ((1, "seconds"), (1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds")):
         is_date = _UNIX[0] < time.min() / scale < _UNIX[1]
         if is_date or (
@@ -109,7 +112,7 @@ def _from_times(samples: Samples, given: float) -> tuple[Samples, float]:
     assert samples.time is not None
     start = float(samples.time.min())
     time: Array = samples.time - start
-    usual, instants = _usual(_waits(samples.id, time)), np.unique(time)
+    usual, instants = _usual(samples.id, time), np.unique(time)
     if len(instants) == 1:
         return replace(samples, frame=np.zeros(len(time), np.int64), fps=samples.fps or given or 1.0), 0.0
     gaps = np.diff(instants)
@@ -170,7 +173,7 @@ def _unstaggered(samples: Samples) -> Samples:
     """Tracks that keep every few frames, each from another offset, get frames in common."""
     assert samples.frame is not None
     frame = samples.frame
-    stride = int(_usual(_waits(samples.id, frame)))
+    stride = int(_usual(samples.id, frame))
     if stride <= 1 or not np.ptp(offsets := frame % stride):
         return samples
     values, counts = np.unique(offsets, return_counts=True)
@@ -192,7 +195,7 @@ def _interpolated(samples: Samples, moments: Array) -> Samples:
         counts, idle = np.bincount(track), np.bincount(track, waits == 0).astype(np.int64)
         ordered = waits[np.lexsort((waits, track))]
         own = ordered[np.minimum(counts.cumsum() - counts + idle + (counts - idle - 1) // 2, len(waits) - 1)]
-        longest = 2.5 * np.where(counts - idle > 2, own, _usual(waits))[track]
+        longest = 2.5 * np.where(counts - idle > 2, own, _usual(samples.id, moments))[track]
     bridged = (waits > 0) & (waits < np.maximum(longest, 1.5))
     # A stretch holds the frames from its start up to its end. Before a gap, a sample may lie on a frame itself.
     first = np.ceil(moments - 1e-6).astype(np.int64)

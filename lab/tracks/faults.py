@@ -10,9 +10,11 @@ from ...models.numerics.cells import shortest
 from ...models.numerics.shapes import lengths
 from ..files.phrases import counted, left_out
 from .samples import Samples
+from .tracks import linked
 
 _STAND_INS = (0, -1, -99, -999, -9999, 999, 9999)  # what trackers write for x and y when they find nothing
 _SOME = 200_000
+_JUMP = 15  # long steps
 
 
 def _long_step(position: Array, ids: Array, torus: Box | None = None) -> float:
@@ -56,10 +58,22 @@ def lost_at_one_point(samples: Samples) -> Array:
     return lost
 
 
+def has_long_moves(samples: Samples) -> bool:
+    """Whether any move could be a jump or cross a periodic edge. It spares a large clean file both searches."""
+    if len(samples.id) <= _SOME:
+        return True
+    longest, position = 0.0, samples.position
+    for first in range(0, len(position) - 1, _SOME):
+        part = slice(first, first + _SOME + 1)
+        moves = lengths(np.diff(position[part], axis=0))
+        longest = max(longest, float(moves.max(initial=0, where=linked(samples.id[part]))))
+    narrowest = float(np.ptp(position[:: 1 + len(position) // _SOME, :2], axis=0).min())
+    return longest > min(_JUMP * _long_step(position, samples.id, samples.torus), 0.6 * narrowest)
+
+
 def periodic_box(samples: Samples) -> Box | None:
     """The box, if tracks leave it on one side and go on from the other at their usual pace."""
-    linked = np.diff(samples.id) == 0
-    spans = [_period(samples.position, axis, linked) for axis in range(2)]
+    spans = [_period(samples.position, axis, linked(samples.id)) for axis in range(2)]
     if not any(high > low for low, high in spans):
         return None
     edges = (
@@ -74,11 +88,11 @@ def periodic_box(samples: Samples) -> Box | None:
     return spans[0][0], spans[1][0], spans[0][1], spans[1][1]
 
 
-def _period(position: Array, axis: int, linked: Array) -> tuple[float, float]:
+def _period(position: Array, axis: int, joined: Array) -> tuple[float, float]:
     values = np.ascontiguousarray(position[:, axis])
     low, extent, steps = float(values.min()), float(np.ptp(values)), np.diff(values)
-    across = (np.abs(steps) > 0.6 * extent) & linked
-    if not across.any() or not (plain := linked & ~across).any():
+    across = (np.abs(steps) > 0.6 * extent) & joined
+    if not across.any() or not (plain := joined & ~across).any():
         return 0.0, 0.0
     rows, usual = (
         np.flatnonzero(across),
@@ -113,7 +127,7 @@ def note_jumps(samples: Samples) -> None:
     assert moments is not None
     step = _long_step(samples.position, samples.id, samples.torus)
     moves = lengths(shortest(np.diff(samples.position, axis=0), samples.torus))
-    if not step or samples.continuous or not len(rows := np.flatnonzero(moves > 15 * step)):
+    if not step or samples.continuous or not len(rows := np.flatnonzero(moves > _JUMP * step)):
         return
     rows = rows[samples.id[rows] == samples.id[rows + 1]]
     waits = np.diff(moments[:_SOME])[np.diff(samples.id[:_SOME]) == 0]

@@ -13,7 +13,7 @@ from ..files.units import DEGREES, PIXELS, metres_per, unit_named
 from ..files.wkt import MAX_COORDINATE
 from . import clock, faults
 from .samples import Choices, Samples
-from .tracks import Tracks, stable_order
+from .tracks import Tracks, linked, stable_order
 
 _HEIGHTS = (0.4, 2.5)  # of a body, in metres
 
@@ -26,12 +26,13 @@ def resolved(samples: Samples, choices: Choices) -> Tracks:
     _check_stated(rows, choices)
     unit, factor = _scale(rows, choices)
     _settle_z(rows, factor)
-    rows.torus = rows.torus or faults.periodic_box(rows)
-    faults.note_jumps(rows)
+    if faults.has_long_moves(rows):
+        rows.torus = rows.torus or faults.periodic_box(rows)
+        faults.note_jumps(rows)
     rows, rate = clock.on_frames(rows, choices, factor is not None)
     rows = rows.only(_first_of_repeats(rows))
     assert rows.frame is not None
-    if len(rows.id) > 20 and (np.diff(rows.id) != 0).all() and np.ptp(rows.frame) > 0:
+    if len(rows.id) > 20 and not linked(rows.id).any() and np.ptp(rows.frame) > 0:
         raise InputError(
             "no id occurs twice, so the id column numbers rows and not tracks; name the right one, as --columns id=NAME"
         )
@@ -44,31 +45,41 @@ def resolved(samples: Samples, choices: Choices) -> Tracks:
         f"Rate: {rate}.",
     )
     return Tracks(
-        rows.id[order].astype(np.int64), rows.frame[order], rows.position.take(order, axis=0), rows.fps,
+        rows.id[order].astype(np.int64, copy=False), rows.frame[order], rows.position.take(order, axis=0), rows.fps,
         factor is not None, rows.outline, rows.torus, rows.names, rows.kind, origin, tuple(rows.notes),
     )  # fmt: skip
 
 
 def _in_track_order(samples: Samples) -> Samples:
     """The rows that have a position, by id and then in time."""
+    if (
+        not -MAX_COORDINATE
+        <= samples.position.min(initial=0)
+        <= samples.position.max(initial=0)
+        <= MAX_COORDINATE
+    ):
+        samples = _with_positions(samples)
+    if not len(samples.id):
+        raise InputError("it holds no positions")
+    samples = samples.only(stable_order(samples.id))
+    moments = samples.frame if samples.frame is not None else samples.time
+    assert moments is not None
+    if ((moments[1:] < moments[:-1]) & linked(samples.id)).any():
+        samples = samples.only(np.lexsort((moments, samples.id)))
+    return samples
+
+
+def _with_positions(samples: Samples) -> Samples:
     if samples.position.shape[1] == 3 and not np.isfinite(samples.position[:, 2]).any():
         samples.position = samples.position[:, :2]
     known, far = np.ones(len(samples.id), bool), np.zeros(len(samples.id), bool)
     for axis in samples.position.T[: 2 if samples.z_is == "height" else 3]:
         known &= np.isfinite(axis)
         far |= np.abs(axis) > MAX_COORDINATE
-    if not known.any():
-        raise InputError("it holds no positions")
     if (far := far & known).any():
         raise InputError(f"{samples.place(int(far.argmax()))}: a coordinate is beyond ±{MAX_COORDINATE:g}")
     samples.notes += left_out((~known).sum(), "sample", "without a position")
-    samples = samples.only(known)
-    moments = samples.frame if samples.frame is not None else samples.time
-    assert moments is not None
-    order = stable_order(samples.id)
-    if ((np.diff(moments[order]) < 0) & (np.diff(samples.id[order]) == 0)).any():
-        order = np.lexsort((moments, samples.id))
-    return samples.only(order)
+    return samples.only(known)
 
 
 def _check_stated(samples: Samples, choices: Choices) -> None:
@@ -125,7 +136,7 @@ def _settle_z(samples: Samples, factor: float | None) -> None:
     x, y, z = samples.position.T
     flat, height = not np.ptp(z), samples.z_is == "height"
     if not (flat or samples.z_is or samples.kind == "animals") and factor:
-        firsts = np.flatnonzero(np.r_[True, np.diff(samples.id) != 0])
+        firsts = np.flatnonzero(np.r_[True, ~linked(samples.id)])
         across, along, up = (
             np.maximum.reduceat(a, firsts) - np.minimum.reduceat(a, firsts) for a in (x, y, z)
         )
@@ -146,7 +157,7 @@ def _settle_z(samples: Samples, factor: float | None) -> None:
 def _first_of_repeats(samples: Samples) -> Array:
     """Rows that are written twice count once. One individual in two places at once is refused."""
     assert samples.frame is not None
-    again = np.flatnonzero((np.diff(samples.frame) == 0) & (np.diff(samples.id) == 0))
+    again = np.flatnonzero((samples.frame[1:] == samples.frame[:-1]) & linked(samples.id))
     if len(differing := again[(samples.position[again] != samples.position[again + 1]).any(axis=1)]):
         first = int(differing[0])
         raise InputError(

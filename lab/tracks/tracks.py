@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...models.core.frame import Array, Box
 from ...models.numerics.cells import shortest
+from ...models.numerics.jit import kernel
 from ...models.numerics.shapes import lengths
 
 _SOME = 200_000  # rows that a usual value is taken from
@@ -58,9 +59,9 @@ class Tracks:
         """The median from one frame to the next; NaN if no track lasts that long."""
         every = 1 + len(self.id) // _SOME
         before, after = self.by_track[:-1:every], self.by_track[1::every]
-        linked = (self.id[before] == self.id[after]) & (self.frame[after] - self.frame[before] == self.stride)
-        moves = shortest(self.position[after[linked]] - self.position[before[linked]], self.torus)
-        return float(np.median(lengths(moves))) * self.fps / self.stride if linked.any() else np.nan
+        joined = (self.id[before] == self.id[after]) & (self.frame[after] - self.frame[before] == self.stride)
+        moves = shortest(self.position[after[joined]] - self.position[before[joined]], self.torus)
+        return float(np.median(lengths(moves))) * self.fps / self.stride if joined.any() else np.nan
 
     @cached_property
     def extent(self) -> Array:
@@ -76,8 +77,30 @@ class Tracks:
         return 0 if outline is None else int((~shapely.intersects_xy(outline, *self.position.T[:2])).sum())
 
 
+def linked(ids: Array) -> Array:
+    """In track order, which rows are followed by one of the same track."""
+    return ids[1:] == ids[:-1]
+
+
 def stable_order(keys: Array) -> Array:
-    """A stable argsort, in linear time for whole numbers within a narrow range."""
-    if keys.dtype.kind == "i" and len(keys) and int(keys.max()) - int(keys.min()) < 2**16:
-        keys = (keys - keys.min()).astype(np.uint16)  # numpy sorts these by radix
+    """A stable argsort, in linear time for many whole numbers within a narrow range."""
+    if (
+        keys.dtype == np.int64
+        and len(keys) > _SOME
+        and (span := int(keys.max()) - (low := int(keys.min()))) < len(keys)
+    ):
+        order = np.empty(len(keys), np.int64)
+        _count_into(np.ascontiguousarray(keys), low, np.zeros(span + 2, np.int64), order)
+        return order
     return np.argsort(keys, kind="stable")
+
+
+@kernel
+def _count_into(keys: Array, low: int, places: Array, order: Array) -> None:
+    for key in keys:
+        places[key - low + 1] += 1
+    for k in range(1, len(places)):
+        places[k] += places[k - 1]
+    for row in range(len(keys)):
+        order[places[keys[row] - low]] = row
+        places[keys[row] - low] += 1

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..samples import Choices, Samples
-from ..tables.headers import Header
+from ..tables.headers import Header, column_of
 from ..tables.table import Table
 
 _CENTRE = ("X#wcentroid", "Y#wcentroid")  # plain X and Y are the head, which wags
@@ -14,7 +14,10 @@ _WANTED = (*_CENTRE, "X", "Y", "frame", "time", "missing")
 
 
 def read_csv(table: Table, header: Header, choices: Choices) -> Samples | None:
-    titles = {column.title.split(" (")[0]: column.index for column in reversed(header.columns)}
+    spelled = {column_of(0, name).name: name for name in (*_WANTED, "id")}
+    titles = {
+        spelled[column.name]: column.index for column in reversed(header.columns) if column.name in spelled
+    }
     if "x" in choices.named() or not _is_trex(titles):
         return None
     wanted = {titles[name]: name for name in _WANTED if name in titles}
@@ -37,11 +40,13 @@ def read_arrays(arrays: Mapping[str, Any]) -> Samples | None:
     axes = _CENTRE if set(_CENTRE) <= arrays.keys() else ("X", "Y")
     position = np.column_stack([arrays[name] for name in axes]).astype(float)
     position[np.asarray(arrays.get("missing", np.zeros(len(position)))) > 0] = np.nan
+    frame = np.asarray(arrays["frame"], float)
+    position[~np.isfinite(frame)] = np.nan
     samples = Samples(
         "TRex .npz",
         np.zeros(len(position), np.int64),
         position,
-        np.asarray(arrays["frame"], float),
+        frame,
         unit="cm",
         kind="animals",
     )

@@ -50,6 +50,16 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
     return "."
 
 
+def check_not_all_thousands(cells: Sequence[str], mark: str, name: str, lines: Sequence[int]) -> None:
+    """A column in which every number looks like 1.234 may have another decimal mark than the rest of the file."""
+    filled = [(line, _plain(cell)) for line, cell in zip(lines, cells, strict=True) if not is_missing(cell)]
+    if filled and all(_EITHER.fullmatch(cell) and mark not in cell for _, cell in filled):
+        raise InputError(
+            f"line {filled[0][0]}: {name} is '{filled[0][1]}', which may be a fraction or a number of thousands; "
+            "save the file with one decimal mark, and no thousands marks"
+        )
+
+
 def parse_numbers(cells: Sequence[str], mark: str, name: str, lines: Sequence[int]) -> Array:
     """Floats, with NaN for a cell that is empty or says so."""
     group = "," if mark == "." else "."

@@ -10,6 +10,7 @@ from ....models.numerics.jit import helper, kernel
 _TENS = 10.0 ** np.arange(23)  # all exact
 _NEWLINE, _SPACE, _TAB, _QUOTE, _COMMA, _PLUS, _MINUS = b'\n \t",+-'
 _ZERO, _NINE, _HASH, _PERCENT, _SLASH, _STAR, _TICK = b"09#%/*`"
+_LONGEST_CELL, _RECENT = 4000, 2**14
 _SEED, _PRIME = np.uint64(14695981039346656037), np.uint64(1099511628211)
 
 
@@ -93,65 +94,100 @@ def _holds_data(data: Array, at: int, separator: int, totals: Array) -> bool:
     return first != _NEWLINE
 
 
+@helper
+def _short_number(data: Array, at: int, mark: int) -> tuple[float, int]:
+    """The usual cell in one pass: its value and its end. Up to 15 digits, one division is exact."""
+    negative = data[uint64(at)] == _MINUS
+    at += negative
+    first, digits, point = at, 0, -1
+    while True:
+        byte = data[uint64(at)]
+        if _ZERO <= byte <= _NINE:
+            digits = 10 * digits + (byte - _ZERO)
+        elif byte == mark and point < 0 and at > first:
+            point = at
+        else:
+            break
+        at += 1
+    if not 0 < at - first <= 15:
+        return np.nan, at
+    value = digits / _TENS[at - point - 1] if point >= 0 else float(digits)
+    return -value if negative else value, at
+
+
+@helper
+def _closing_quote(data: Array, at: int, separator: int) -> int:
+    """Where a quoted cell ends. It may hold line breaks, but one that is never closed ends with its line."""
+    start, line_end = at, -1
+    while at + 1 < len(data) and (line_end < 0 or at < start + _LONGEST_CELL):
+        if data[at] == _QUOTE and data[at + 1] != _QUOTE:
+            closes = line_end < 0 or data[at + 1] == separator or data[at + 1] == _NEWLINE
+            return at if closes and (line_end < 0 or data[at - 1] != separator) else line_end
+        if data[at] == _NEWLINE and line_end < 0:
+            line_end = at
+        at += 1 + (data[at] == _QUOTE)
+    return line_end if line_end >= 0 else at
+
+
 @kernel
 def scan(
-    data: Array, line: int, rows: int, separator: int, mark: int, slots: Array, as_text: Array, totals: Array
-) -> tuple:
-    """Read at most `rows` lines, of which the first is number `line`. `data` must end in a newline.
+    data: Array, line: int, separator: int, mark: int, slots: Array, as_text: Array, totals: Array,
+    values: Array, codes: Array, shapes: Array,
+) -> tuple:  # fmt: skip
+    """Read all lines, of which the first is number `line`. `data` must end in a newline.
 
-    `slots` gives each column's row in the results, or -1. A cell gets a value, or else a code above 0, whose
-    text lies at `spans[code - 1]`. Each line also gets its number, its cells, and those up to the last filled.
+    `slots` gives each column's row in `values` and `codes`, or -1. A cell gets a value, or else a code above 0,
+    whose text lies at `spans[code - 1]`. `shapes` gets each row's line, its cells, and those up to the last
+    filled. Returns the number of rows, and the spans.
     """
-    values, codes = np.full((len(as_text), rows), np.nan), np.zeros((len(as_text), rows), np.int32)
-    lines, cells, filled = np.empty(rows, np.int32), np.empty(rows, np.int32), np.zeros(rows, np.int32)
     known, spans = Dict.empty(uint64, int32), [(line, line) for _ in range(0)]
+    recent, recent_codes = np.zeros(_RECENT, np.uint64), np.zeros(_RECENT, np.int32)  # far quicker to ask
     at = row = 0
     while at < len(data):
         if _holds_data(data, at, separator, totals):
-            column = 0
+            column, filled, shapes[0, row] = 0, 0, line
             while True:
-                while _is_blank(data[at], separator):
+                while _is_blank(data[uint64(at)], separator):
                     at += 1
                 if separator == _SPACE and data[at] == _NEWLINE:
                     break
-                start = at
-                if data[at] == _QUOTE:
-                    start = at = at + 1
-                    while data[at] != _NEWLINE and (data[at] != _QUOTE or data[at + 1] == _QUOTE):
-                        at += 1 + (data[at] == _QUOTE)
-                    end = at
-                else:
-                    end = -1
-                while (
-                    data[at] != separator
-                    and data[at] != _NEWLINE
-                    and not (separator == _SPACE and data[at] == _TAB)
-                ):
-                    at += 1
+                slot, column = slots[column] if column < len(slots) else -1, column + 1
+                value, start, end = np.nan, at, -1
+                if slot >= 0 and not as_text[slot] and mark != separator:
+                    value, at = _short_number(data, at, mark)
+                if at == start and data[at] == _QUOTE:
+                    start = at + 1
+                    at = end = _closing_quote(data, start, separator)
+                    for k in range(start, end):
+                        line += data[k] == _NEWLINE
+                byte = data[uint64(at)]
+                while byte != separator and byte != _NEWLINE and not (separator == _SPACE and byte == _TAB):
+                    value, at = np.nan, at + 1
+                    byte = data[uint64(at)]
                 end = at if end < 0 else end
-                while end > start and (data[end - 1] == _SPACE or data[end - 1] == _TAB):
+                while value != value and end > start and (data[end - 1] == _SPACE or data[end - 1] == _TAB):
                     end -= 1
-                column += 1
-                if end > start:
-                    filled[row] = column
-                    slot = slots[column - 1] if column <= len(slots) else -1
-                    if slot >= 0:
-                        value = np.nan if as_text[slot] else _number(data, start, end, mark)
-                        values[slot, row] = value
-                        if value != value:
-                            word = _SEED
-                            for k in range(start, end):
-                                word = (word ^ np.uint64(data[k])) * _PRIME
-                            if word not in known:
-                                spans.append((start, end))
-                                known[word] = np.int32(len(spans))
-                            codes[slot, row] = known[word]
-                if data[at] == _NEWLINE:
+                filled = column if end > start else filled
+                if slot >= 0 and not as_text[slot]:
+                    value = _number(data, start, end, mark) if value != value and end > start else value
+                    values[slot, row] = value
+                if slot >= 0 and value != value and end > start:
+                    word = _SEED
+                    for k in range(start, end):
+                        word = (word ^ np.uint64(data[uint64(k)])) * _PRIME
+                    place = (word ^ word >> uint64(40)) % uint64(_RECENT)
+                    if recent[place] != word:
+                        if word not in known:
+                            spans.append((start, end))
+                            known[word] = np.int32(len(spans))
+                        recent[place], recent_codes[place] = word, known[word]
+                    codes[slot, row] = recent_codes[place]
+                if byte == _NEWLINE:
                     break
                 at += 1
-            lines[row], cells[row] = line, column
+            shapes[1, row], shapes[2, row] = column, filled
             row += 1
         while data[at] != _NEWLINE:
             at += 1
         at, line = at + 1, line + 1
-    return values[:, :row], codes[:, :row], lines[:row], cells[:row], filled[:row], spans
+    return row, spans

@@ -14,7 +14,7 @@ from ...files.phrases import counted
 from ...files.reading import decoded
 from ..samples import check_rows
 from .dates import looks_like_moment
-from .numbers import decimal_mark, is_missing, looks_numeric, parse_numbers
+from .numbers import check_not_all_thousands, decimal_mark, is_missing, looks_numeric, parse_numbers
 from .scanning import scan, word_hashes
 
 HEAD = 400  # lines in which the table must begin
@@ -60,7 +60,8 @@ class Table:
     def __init__(self, data: bytes, source: str = "table") -> None:
         self.source, self.notes = source, list[str]()
         self._data = data if data.endswith(b"\n") else data + b"\n"
-        self._count = self._data.count(b"\n")
+        pieces = np.array_split(np.frombuffer(self._data, np.uint8), 1 + len(data) // 2**20)
+        self._count = sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
         check_rows(self._count - HEAD)
         self._raw = list(islice(io.BytesIO(self._data), HEAD))
         self.head = [decoded(line[:-1])[0] for line in self._raw]
@@ -78,28 +79,28 @@ class Table:
         slots[wanted] = np.arange(len(wanted))
         mark = decimal_mark(islice(self._cells_in(offset, list(numbers)), 60_000), self.separator)
         data, as_text = np.frombuffer(self._data, np.uint8)[offset:], np.arange(len(wanted)) >= len(numbers)
-        values, codes, lines, cells, filled, spans = scan(
-            data, start + 1, self._count - start, ord(self.separator), ord(mark), slots, as_text, _TOTALS
+        most = self._count - start
+        values, codes = np.full((len(numbers), most), np.nan), np.zeros((len(wanted), most), np.int32)
+        shapes = np.empty((3, most), np.int32)
+        count, spans = scan(
+            data, start + 1, ord(self.separator), ord(mark), slots, as_text, _TOTALS, values, codes, shapes
         )
+        values, codes, shapes = values[:, :count], codes[:, :count], shapes[:, :count]
         texts = ["", *(self._text(offset + first, offset + end) for first, end in spans)]
         # Files that were joined end to end repeat their heads.
-        if len(suspects := np.flatnonzero(codes[: len(numbers)].any(axis=0) | (cells < len(slots)))):
-            keep = np.ones(len(lines), bool)
-            keep[suspects] = ~np.isin(lines[suspects], self._repeats_of_head(start, offset))
-            if not keep.all():
-                values, codes, lines, cells, filled = (
-                    values[:, keep],
-                    codes[:, keep],
-                    lines[keep],
-                    cells[keep],
-                    filled[keep],
-                )
+        if len(suspects := np.flatnonzero(codes[: len(numbers)].any(axis=0) | (shapes[1] < len(slots)))):
+            repeats = suspects[np.isin(shapes[0, suspects], self._repeats_of_head(start, offset))]
+            if len(repeats):
+                values, codes, shapes = (np.delete(a, repeats, axis=1) for a in (values, codes, shapes))
+        lines, cells, filled = shapes
         if not len(lines):
             raise InputError("it has a header, but no rows")
         self._check_widths(start, lines, cells, filled, 1 if ragged else len(slots))
         for slot, name in enumerate(numbers.values()):
             if len(odd := np.flatnonzero(codes[slot])):
                 found = _words(texts, codes[slot, odd], lines[odd])
+                if np.isnan(values[slot]).all():
+                    check_not_all_thousands(found.cells, mark, name, found.lines)
                 values[slot, odd] = parse_numbers(found.cells, mark, name, found.lines)[found.rows]
         return Columns(
             dict(zip(numbers, values, strict=False)),
@@ -113,7 +114,7 @@ class Table:
             self.notes.append(
                 f"The file is not UTF-8, so words such as '{text[:30]}' are read as Western Windows text."
             )
-        return text.replace('""', '"').strip()
+        return text.replace('""', '"').replace("\n", " ").strip()
 
     def _cells_in(self, offset: int, columns: list[int]) -> Iterator[str]:
         stream = io.BytesIO(self._data)
@@ -165,6 +166,8 @@ def _find_rows(head: list[str]) -> tuple[str, int]:
         rows = []
         for number, line in enumerate(head):
             cells = [] if is_comment(line) else split(line[:4000], separator)[:_WIDEST]
+            if len(cells) < 3:
+                continue
             numeric = sum(looks_numeric(cell) or looks_like_moment(cell) for cell in cells)
             if numeric >= 3 or (numeric and numeric + sum(map(is_missing, cells)) >= max(3, len(cells) - 1)):
                 rows.append(number)

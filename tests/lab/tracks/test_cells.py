@@ -58,3 +58,14 @@ def test_day_and_month_are_asked_for_only_where_they_matter():
     assert parse_moments(["12/04/2031 23:59:58", "13/04/2031 00:00:03"], [1, 2])[0] @ [-1, 1] == 5
     with pytest.raises(InputError, match="--dates dmy or --dates mdy"):
         parse_moments(["03/04/2031 23:59:58", "04/04/2031 00:00:03"], [1, 2])
+
+
+def test_a_quoted_remark_may_hold_line_breaks_but_a_stray_quote_swallows_no_rows():
+    text = 'id,t,x,remark,y\n1,0,2,"first\n9,9,9 ""second""",5\n1,1,3,"stray,6\n1,2,4,"fine",7\n'
+    found = Table(text.encode()).read(1, {2: "x"}, [3])
+    assert found.numbers[2].tolist() == [2, 3, 4] and found.lines.tolist() == [2, 4, 5]
+
+
+def test_a_column_with_another_decimal_mark_is_not_read_as_thousands():
+    with pytest.raises(InputError, match="line 1: y is '67.000', which may be a fraction"):
+        Table(b"1;0,5;67.000\n1;0,6;67.125\n").read(0, {1: "x", 2: "y"})

@@ -14,6 +14,7 @@ import pandas as pd
 import pyproj
 import pytest
 from scipy.io import savemat
+from support import CASES
 
 from swarmscope.lab.tracks import reading
 from swarmscope.lab.tracks.reading import read_tracks
@@ -256,3 +257,20 @@ def test_a_walkers_speed_on_a_bend_does_not_depend_on_the_rate(cli, tmp_path, fp
     assert cli("analyze", "a.csv", "--unit", "m", "--fps", fps, "--out", "out").code == 0
     metrics = json.loads((tmp_path / "out/summary.json").read_text())["metrics"]
     assert metrics["mean_speed"] == pytest.approx(1.2, rel=0.01)
+
+
+def test_trex_csv_in_capitals_with_a_lost_frame_number_keeps_the_bodys_centre(tmp_path):
+    text = (CASES / "tank_fish0.csv").read_text().upper().replace("\n51.000,", "\nNaN,")
+    (tmp_path / "a.csv").write_text(text)
+    tracks = read_tracks(tmp_path / "a.csv")
+    assert len(tracks.id) == 38 and tracks.usual_speed == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize("period", [20, np.inf])
+def test_a_large_table_in_any_order_reads_as_a_small_one_does(tmp_path, period):
+    frame, who = np.divmod(np.random.default_rng(1).permutation(210_000), 100)
+    table = pd.DataFrame({"id": who, "frame": frame, "x": (who + frame / 8) % period, "y": who})
+    table.to_csv(tmp_path / "a.csv", index=False)
+    tracks = read_tracks(tmp_path / "a.csv", VIDEO)
+    assert np.array_equal(tracks.position, table.sort_values(["frame", "id"])[["x", "y"]])
+    assert tracks.usual_speed == pytest.approx(1.25) and bool(tracks.torus) == (period == 20)
