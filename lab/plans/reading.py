@@ -36,10 +36,11 @@ def read_source(path: Path) -> Drawing | Sheet:
     check_readable(path, markup.MAX_MEGABYTES)
     with path.open("rb") as file:
         start = file.read(400).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
-    if start not in (b"<", b"{") and suffix != ".svgz":
+    is_json = start == b"{" or suffix in (".geojson", ".json", ".scenario")
+    if not (is_json or start == b"<" or suffix in (".svg", ".svgz", ".xml")):
         return wkt.read_wkt(path)
     try:
-        return _from_json(path) if start == b"{" else _from_xml(path)
+        return _from_json(path) if is_json else _from_xml(path)
     except InputError:
         raise
     except KeyError as error:

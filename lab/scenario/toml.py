@@ -1,29 +1,48 @@
 """Reads the project's TOML files: scenarios and studies."""
 
 import json
+import locale
 import re
 import tomllib
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...models.core.errors import InputError, InputNote
 from ..files.formats import check_format
-from ..files.reading import read_text
+from ..files.reading import as_utf8_or_legacy, decoded, read_bytes
 from .schema import FORMAT
 
 MAX_MEGABYTES = 30
+_CODE_PAGES = {"cp1252": "Western", "cp932": "Japanese", "cp936": "Chinese", "cp949": "Korean"}
+_CODE_PAGES |= {
+    "cp950": "traditional Chinese",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+}
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text, is_legacy = read_text(path, MAX_MEGABYTES)
-    data = parse_toml(text)
-    if is_legacy and (
-        found := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", json.dumps(data, ensure_ascii=False, default=str))
-    ):
-        note = f"{path}: it is not UTF-8, so it is read as Western Windows text. If '{found[0][:40]}' looks wrong, save it as UTF-8."
+    raw = as_utf8_or_legacy(read_bytes(path, MAX_MEGABYTES))
+    text, is_legacy = decoded(raw)
+    if not is_legacy:
+        return parse_toml(text)
+    page, data = _in_code_page(raw)
+    if found := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", json.dumps(data, ensure_ascii=False, default=str)):
+        note = f"{path}: it is not UTF-8, so it is read as {_CODE_PAGES[page]} Windows text. If '{found[0][:40]}' looks wrong, save it as UTF-8."
         warnings.warn(note, InputNote, stacklevel=2)
     return data
+
+
+def _in_code_page(raw: bytes) -> tuple[str, dict[str, Any]]:
+    """This computer's own code page is the likeliest. East Asian ones hide backslashes within their letters."""
+    for page in (locale.getencoding(), *_CODE_PAGES):
+        with suppress(ValueError, InputError):
+            if page in _CODE_PAGES:
+                return page, parse_toml(raw.decode(page))
+    return "cp1252", parse_toml(decoded(raw)[0])
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -25,6 +25,10 @@ def read_csv(table: Table, choices: Choices) -> Samples | None:
         if table.cells(line)
     }
     if not {"bodyparts", "coords"} <= rows.keys():
+        if any(table.cells(line).count("likelihood") > 1 for line in rows.values()):
+            raise InputError(
+                "DeepLabCut's first column, with 'bodyparts', 'coords' and the frames, is missing or moved"
+            )
         return None
     levels = [table.cells(rows[name]) for name in ("individuals", "bodyparts", "coords") if name in rows]
     titles = {index: key for index, key in enumerate(zip(*levels, strict=False)) if index and key[-1]}

@@ -14,7 +14,7 @@ _CLOCK = re.compile(
     r"(?<![\d+:])(\d{1,3}):(\d\d)(?::(\d\d))?(?:[.,](\d+))?\s*([ap])?(?(5)\.?\s?m\.?)\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?\s*(?:z|utc|gmt|[a-z]{2,3}t)?$"
 )
 _DATE = re.compile(
-    r"\d{1,4}\s?[-./年]\s?\w{1,9}\s?[-./月]\s?\d{1,4}|\d{1,2}\.? [^\W\d]{3,9}\.?,? \d{4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
+    r"(?![\d.]+e-\d+$)\d{1,4}\s?[-./年]\s?\w{1,9}\s?[-./月]\s?\d{1,4}|\d{1,2}\.? [^\W\d]{3,9}\.?,? \d{4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
 )
 # The first letters of the months in English, German, French, Spanish, Italian, Dutch and the Nordic languages.
 _MONTHS = (

@@ -3,6 +3,7 @@ from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
+from support import CASES
 
 from swarmscope.lab.tracks.reading import read_tracks
 
@@ -47,8 +48,9 @@ def test_tracks_ask_for_what_is_missing_then_replay_measure_and_export(ui, tmp_p
     )
 
     def complete(dialog):
-        dialog.accept()
-        assert "unit" in dialog.problem.text()
+        if "unit" not in dialog.problem.text():
+            return False
+        assert dialog.rows.item(1, 2).text() == "10" and len(dialog.paths.paths) == 3
         dialog.unit.setCurrentText("cm")
         dialog.fps.setText("10")
         dialog.accept()
@@ -71,6 +73,15 @@ def test_tracks_ask_for_what_is_missing_then_replay_measure_and_export(ui, tmp_p
     ui.do("trajectories")
     ui.finish_tasks()
     assert len(read_tracks(tmp_path / "copy.sqlite").id) == 90
+
+
+def test_clear_files_open_without_a_question(ui):
+    drop(ui, CASES / "depth.csv")
+    ui.wait(lambda: ui.frame.position.shape == (4, 3))
+    drop(ui, CASES / "yard.geojson")
+    ui.wait(lambda: len(ui.frame.id) == 100)
+    left, bottom, right, top = ui.frame.box
+    assert np.allclose([right - left, top - bottom], [30, 20], atol=0.1)
 
 
 def test_a_users_model_runs_in_the_window_and_its_error_does_not_end_it(ui, tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
-from support import advance, same_bits, scenario
+from support import advance, same_bits, scenario, start
 
 from swarmscope.lab.running.run import Run
 from swarmscope.lab.running.session import Session
@@ -173,3 +173,13 @@ def test_the_label_as_published_follows_the_edits(edit):
     advance(line, 2).undo()
     line.restart()
     assert line.to_save().about == published.about
+
+
+def test_many_obstacles_at_one_step_are_all_placed_and_leave_nobody_inside():
+    discs = [shapely.Point(1 + k % 8, 1 + k // 8).buffer(0.3, quad_segs=2) for k in range(64)]
+    events = [
+        {"step": 1, "add": {"kind": "obstacle", "id": f"p{k}", "shape": d.wkt}} for k, d in enumerate(discs)
+    ]
+    model = advance(start("vicsek", agents=400, density=4.0, events=events), 3).model
+    assert len(model.world.objects) == 64
+    assert not shapely.contains_xy(shapely.union_all(discs), *model.position.T).any()

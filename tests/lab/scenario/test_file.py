@@ -143,3 +143,13 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 def test_text_is_never_a_formula_in_a_spreadsheet(tmp_path):
     write_csv(tmp_path / "a.csv", ["=A1"], [["@cmd"], [-1.5]])
     assert (tmp_path / "a.csv").read_text().split() == ["'=A1", "'@cmd", "-1.5"]
+
+
+@pytest.mark.parametrize(
+    ("own", "page", "title"), [("UTF-8", "cp932", "表の群れ"), ("cp1251", "cp1251", "Стая")]
+)
+def test_other_code_pages_open_too(tmp_path, monkeypatch, own, page, title):
+    monkeypatch.setattr("locale.getencoding", lambda: own)
+    (tmp_path / "room.toml").write_bytes(ROOM.replace("Café", title).encode(page))
+    with pytest.warns(UserWarning, match="not UTF-8"):
+        assert load_scenario(tmp_path / "room.toml").about.title == title

@@ -274,3 +274,15 @@ def test_a_large_table_in_any_order_reads_as_a_small_one_does(tmp_path, period):
     tracks = read_tracks(tmp_path / "a.csv", VIDEO)
     assert np.array_equal(tracks.position, table.sort_values(["frame", "id"])[["x", "y"]])
     assert tracks.usual_speed == pytest.approx(1.25) and bool(tracks.torus) == (period == 20)
+
+
+def test_deeplabcut_without_its_first_column_is_not_taken_for_a_wide_table(tmp_path):
+    deeplabcut_table().to_csv(tmp_path / "a.csv", index=False)
+    with pytest.raises(InputError, match="first column"):
+        read_tracks(tmp_path / "a.csv", VIDEO)
+
+
+def test_times_with_an_exponent_are_no_dates(tmp_path):
+    table = long_table().rename(columns={"frame": "time"})
+    table.assign(time=table["time"] / 50).to_csv(tmp_path / "a.csv", float_format="%.4E")
+    assert read_tracks(tmp_path / "a.csv", Choices("px")).fps == 50
