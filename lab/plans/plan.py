@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ...models.core.errors import InputError, at
 from ...models.core.world import World, WorldObject
 from ...models.registry import model_named
-from ..files.phrases import counted
+from ..files.phrases import counted, left_out
 from ..files.units import metres_per, unit_named
 from ..files.wkt import MAX_VERTICES, polygons
 from ..scenario.events import checked_object
@@ -149,6 +149,8 @@ def assemble(drawing: Drawing, unit: str) -> Plan:
         notes.append(
             "There is no outline, so the floor is a box round the walls, and people start within their hull. Put exits across the doors."
         )
+    shapely.prepare(floor)
+    notes += left_out(sum(not floor.intersects(solid) for solid in solids), "obstacle", "off the floor")
     floor = floor.difference(shapely.union_all(solids))
     exit_areas, exit_lines = areas_and_lines(pieces["exits"], notes)
     starts, open_starts = areas_and_lines(pieces["starts"], notes)

@@ -74,9 +74,30 @@ class Sheet:
 def sheet_of(blank: Drawing, layers: Mapping[str, list[Piece]]) -> Sheet:
     """From shapes that are at hand, with roles by the layers' names."""
     usual = {layer: role for layer in layers if (role := role_in(layer))}
+    if "floor" not in usual.values() and len(around := _enclosing(layers, usual)) == 1:
+        usual[around[0]] = "floor"
+        blank.notes.append(
+            f"No layer is called floor, so '{around[0]}', which encloses the rest, is taken as that."
+        )
     return Sheet(
         blank,
         Counter({layer: len(pieces) for layer, pieces in layers.items()}),
         usual,
         lambda layer, *_: layers[layer],
     )
+
+
+def _enclosing(layers: Mapping[str, list[Piece]], roles: Mapping[str, str]) -> list[str]:
+    """The layers without a role that have an area round the middle of every shape that has one."""
+    middles = shapely.centroid([piece.shape for layer in roles for piece in layers[layer]])
+    inner = shapely.MultiPoint(list(middles))
+    return [
+        layer
+        for layer, pieces in layers.items()
+        if roles and layer not in roles and any(_encloses(piece, inner) for piece in pieces)
+    ]
+
+
+def _encloses(piece: Piece, points: shapely.MultiPoint) -> bool:
+    margin = piece.shape.length / 100  # an exit lies on the edge
+    return bool(piece.shape.area) and piece.shape.envelope.buffer(margin).covers(points)

@@ -23,6 +23,7 @@ from ..sheet import Sheet, role_in, sheet_of
 _MAX_ELEMENTS = 100_000  # with each use counted
 _CHORDS = 12  # of a curve
 _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
+_NONE = re.compile(r"display\s*:\s*none")
 _NO_GROUP = "ungrouped"
 
 
@@ -35,10 +36,10 @@ def read_svg(root: Element) -> Sheet:
     blank, left_out = Drawing("SVG"), Counter[str]()
     box = [float(number) for number in re.findall(r"-?[\d.]+(?:e[-+]?\d+)?", root.attrib.pop("viewBox", ""))]
     root.attrib = {key: value for key, value in root.items() if key not in ("width", "height")}
-    left_out["hidden element"] = sum(
-        bool(re.search(r"display\s*:\s*none", element.get("style", "")) or element.get("display") == "none")
-        for element in root.iter()
-    )
+    left_out["hidden element"] = _not_displayed(root)
+    for element in root.iter():  # svgelements would let these inherit the place of an inner <svg>
+        if element.tag in ("rect", "use", "svg"):
+            element.attrib = {"x": "0", "y": "0"} | element.attrib
     layers: dict[str, list[Piece]] = {}
     vertices = 0
     for layer, piece in _pieces(svg.SVG.parse(io.BytesIO(tostring(root)), reify=False), "", [], left_out):
@@ -54,6 +55,23 @@ def read_svg(root: Element) -> Sheet:
         pieces[:] = [Piece(p.name, affinity.affine_transform(p.shape, [1, 0, 0, -1, 0, top])) for p in pieces]
     blank.notes += [f"Left out: {counted(count, what)}." for what, count in left_out.items() if count]
     return sheet_of(blank, layers)
+
+
+def _not_displayed(root: Element) -> int:
+    """The parser drops these without a word."""
+    styles = " ".join(element.text or "" for element in root.iter("style"))
+    rules = (rule.partition("{") for rule in styles.split("}"))
+    hidden = {
+        name
+        for chosen, _, style in rules
+        if _NONE.search(style)
+        for name in re.findall(r"\.([\w-]+)", chosen)
+    }
+    return sum(
+        bool(_NONE.search(item.get("style", "")) or hidden & set(item.get("class", "").split()))
+        or item.get("display") == "none"
+        for item in root.iter()
+    )
 
 
 def _size(element: Element, by_id: dict[Any, Element], known: dict[Element, int], depth: int) -> int:

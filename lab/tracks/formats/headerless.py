@@ -8,6 +8,7 @@ from ....models.core.errors import InputError
 from ....models.core.frame import Array
 from ..samples import Choices, Samples
 from ..tables.headers import find_roles, no_header
+from ..tables.numbers import looks_numeric
 from ..tables.table import Table
 from .long import samples_from
 
@@ -38,7 +39,8 @@ def read_headerless(table: Table, choices: Choices) -> Samples:
 
 def guess_columns(table: Table) -> tuple[str, bool]:
     """The likeliest roles, as `--columns` takes them, and whether the numbers leave no doubt."""
-    count = min(len(table.cells(table.first)), 12)
+    cells = table.cells(table.first)[:12]
+    count = next((n for n in range(4, len(cells)) if not looks_numeric(cells[n])), len(cells))
     try:
         found = table.read(table.first, {index: f"column {index + 1}" for index in range(count)})
     except InputError:
@@ -66,7 +68,7 @@ def guess_columns(table: Table) -> tuple[str, bool]:
     fits = (
         is_eth and who == 1 or (y == 3 and (count == 4 or (who == 0 and _is_height(columns[4], columns[0]))))
     )
-    return guess, bool(clear and fits and table.separator in " \t")
+    return guess, bool(clear and fits and count == len(cells) and table.separator in " \t")
 
 
 def _usual_move(ids: Array, frames: Array, position: Array) -> float:

@@ -41,9 +41,16 @@ def samples_from(table: Table, header: Header, roles: dict[str, Column], choices
         )
     axes = [roles[axis] for axis in "xyz" if axis in roles]
     flag = header.called("visible")
-    rows = read_rows(table, header, roles, axes, choices, words=[flag] if flag else [])
+    titled = {column.title.upper().replace("/", ""): column for column in header.columns if on_globe}
+    sides = [titled.get("EW"), titled.get("NS")]
+    rows = read_rows(table, header, roles, axes, choices, words=filter(None, (flag, *sides)))
     samples = rows.samples
     samples.position = np.column_stack([rows.columns.numbers[column.index] for column in axes])
+    for axis, side in enumerate(sides):
+        if side:  # a logger's column of hemispheres
+            letters = rows.columns.words[side.index]
+            flipped = np.isin(np.char.upper(letters.cells), ["S", "W"])[letters.rows]
+            samples.position[flipped, axis] = -np.abs(samples.position[flipped, axis])
     samples.columns |= {axis: str(roles[axis]) for axis in "xyz" if axis in roles}
     samples.notes += unused
     samples.in_seconds |= [column.title for column in header.columns[:4]] in _OUR_HEADS

@@ -28,23 +28,28 @@ def variables(path: Path) -> dict[str, Any]:
                 if (data := hdf5.dataset(holder, name)) is not None
                 and hdf5.attribute(data, "MATLAB_class", "double") in _NUMBERS
             }
-    listed = [(name, shape, kind) for name, shape, kind in io.whosmat(path) if kind in (*_NUMBERS, "struct")]
+    listed = [
+        (name, shape, kind) for name, shape, kind in io.whosmat(path) if kind in (*_NUMBERS, "struct", "cell")
+    ]
     check_unpacked(sum(8 * math.prod(shape) for _, shape, _ in listed), MAX_MEGABYTES)
-    if not listed:
-        raise InputError("it holds no numeric array; write MATLAB's tables and cells as CSV, with writetable")
     loaded, found = io.loadmat(path, variable_names=[name for name, _, _ in listed]), {}
     for name, _, kind in listed:
-        if kind != "struct":
+        if kind == "cell":  # of a matrix for each animal, or for each frame
+            cells = list(loaded[name].flat)
+            if len({np.shape(cell) for cell in cells}) == 1 and np.shape(cells[0])[-1:] in ((2,), (3,)):
+                found[name] = np.stack(cells, axis=1)
+        elif kind != "struct":
             found[name] = loaded[name]
         elif loaded[name].size == 1:
             found |= {field: loaded[name].flat[0][field] for field in loaded[name].dtype.names or ()}
         elif {"x", "y"} <= set(loaded[name].dtype.names or ()):
             found |= _of_tracks(loaded[name].ravel())
-    return {
-        name: value
-        for name, value in found.items()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "fiu"
-    }
+    found = {name: a for name, a in found.items() if isinstance(a, np.ndarray) and a.dtype.kind in "fiu"}
+    if not found:
+        raise InputError("it holds no numeric array; write MATLAB's tables and cells as CSV, with writetable")
+    if {"ntargets", "timestamps", "identity"} <= found.keys():  # Ctrax keeps the times once for each frame
+        found["timestamps"] = np.repeat(found["timestamps"], found["ntargets"].ravel().astype(int))
+    return found
 
 
 def _of_tracks(structs: Any) -> dict[str, Any]:

@@ -16,6 +16,9 @@ _CLOCK = re.compile(
 _DATE = re.compile(
     r"(?![\d.]+e-\d+$)\d{1,4}\s?[-./年]\s?\w{1,9}\s?[-./月]\s?\d{1,4}|\d{1,2}\.? [^\W\d]{3,9}\.?,? \d{4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
 )
+_COMPACT = re.compile(  # as 20310412T235950Z
+    r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)[t_ -]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?(?=$|[.,z+-])"
+)
 # The first letters of the months in English, German, French, Spanish, Italian, Dutch and the Nordic languages.
 _MONTHS = (
     "jan ene gen", "feb fév fev", "mar mär mrz mrt maa", "apr avr abr", "may mai mag mei maj", "jun juin giu",
@@ -26,19 +29,22 @@ _EPOCH = date(1970, 1, 1).toordinal()
 
 def looks_like_moment(cell: str) -> bool:
     cell = cell.strip().lower()
-    return len(cell) < 60 and bool(_CLOCK.search(cell) or _DATE.match(cell))
+    return len(cell) < 60 and bool(_CLOCK.search(cell) or _DATE.match(cell) or _COMPACT.match(cell))
 
 
-def parse_moments(cells: Sequence[str], lines: Sequence[int], order: str = "") -> tuple[Array, bool]:
+def parse_moments(
+    cells: Sequence[str], lines: Sequence[int], order: str = "", of_a_day: bool = False
+) -> tuple[Array, bool]:
     """Seconds for each cell, and whether they hold dates. `order` is "dmy", "mdy" or empty.
 
     Where day and month could be swapped, and that would change the time between the rows, it must be given.
+    Times `of_a_day` have their date in another column, so 10:30 is hours and minutes.
     """
     seconds, days = np.zeros(len(cells)), np.zeros(len(cells), np.int64)
     dates: dict[str, tuple[int, int]] = {}  # their numbers, and a row of each
     short: list[int] = []
     for row, cell in enumerate(cells):
-        text = cell.strip().lower()
+        text = _COMPACT.sub(lambda at: f"{at[1]} {at[2]}:{at[3]}:{at[4] or 0:0>2}", cell.strip().lower())
         if clock := _CLOCK.search(text):
             text = text[: clock.start()].strip(" ,t_")
             seconds[row] = _seconds(clock, is_stopwatch=not text and bool(clock[4]))
@@ -46,7 +52,7 @@ def parse_moments(cells: Sequence[str], lines: Sequence[int], order: str = "") -
         elif not text:
             raise InputError(f"line {lines[row]}: the time is empty")
         days[row] = dates.setdefault(text, (len(dates), row))[0]
-    if len(short) == len(cells):
+    if len(short) == len(cells) and not of_a_day:
         raise InputError(
             f"line {lines[0]}: '{cells[0].strip()}' may be hours and minutes, or minutes and seconds; write the times as HH:MM:SS"
         )

@@ -25,19 +25,19 @@ SECONDS = {
 SECONDS |= {"ns": 1e-9, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hours": 3600.0, "days": 86400.0}
 FRAMES = ("frame", "frames")
 _WHO = "pers(on)?|ped(estrian)?|agent|track(ing|let)?|fish|animal|object|individual|particle|trajectory|traj|bird|cell|subject|bat|ant"
-_WHERE = "pos(ition)?|cent(re|er|roid)|coord(inate)?|coordcent|loc(ation)?|world"
+_WHERE = "pos(ition)?|cent(re|er|roid)|coord(inate)?|coordcent|loc(ation)?|world|body"
 # For each role, patterns for a name's letters and digits, from the least to the most telling.
 _NAMES = {
     "id": (
-        r"name|no|tag(localidentifier|id)?|(device|collar|logger)(id)?",
+        r"name|no|tid|tag(localidentifier|id)?|(device|collar|logger)(id)?",
         r"id",
-        rf"({_WHO})(id|no|nr|num(ber)?|name|index|idx)?|id({_WHO})|identity",
+        rf"({_WHO})(id|n|no|nr|num(ber)?|name|index|idx)?|id({_WHO})|identity",
         r"individuallocalidentifier",
     ),
-    "frame": (r"(time)?step|slice|imagenumber", r"fr(ames?)?(id|no|nr|num(ber)?|index|idx)?"),
+    "frame": (r"(time)?step|slice(n|no)?|imagenumber", r"fr(ames?)?(id|no|nr|num(ber)?|index|idx)?"),
     "time": (
-        r"(utc|gps|gmt|local|acquisition)(date)?time|(date)?time(utc|gmt)|timestamps?|datumzeit",
-        r"t|(sim)?time|simsec|seconds|secs?|datetime|(uhr)?zeit|temps|tiempo|heure|hora|positiont|tid",
+        r"(utc|gps|gmt|local|acquisition|trial|recording|fix)(date)?time|(date)?time(utc|gmt)|timestamps?|datumzeit|dateandtime",
+        r"t|(sim)?time|simsec|seconds|secs?|datetime|(uhr)?zeit|temps|tiempo|heure|hora|positiont",
     ),
     "date": (r"(utc|gps|gmt|local)?date(utc|gmt)?|datum|fecha|day",),
     **{

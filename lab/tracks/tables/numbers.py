@@ -13,12 +13,30 @@ _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("\u00a0\u2
 _PLAIN |= {0xFF01 + offset: chr(0x21 + offset) for offset in range(94)}  # full-width forms
 _GAP = re.compile(r"(?<=\d) (?=\d{3}(?!\d))|(?<=^[-+]) ")  # between thousands, or after the sign
 _NUMBER = re.compile(r"[-+]?(?=[.,]?\d)[\d.,]+([eE][-+]?\d+)?")
+_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+_DEGREES = re.compile(
+    rf"(?:([NSEW]) ?)?(-)?{_PART}(?: ?° ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:[\"″”]|''))?)?)? ?([NSEW])?"
+)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 may be a fraction or a thousand
 
 
 def _plain(cell: str) -> str:
     text = cell.translate(_PLAIN).strip()
+    if text[-1:] in "NSEW°" or text[:1] in "NSEW":
+        text = _plain_degrees(cell.strip()) or text
     return _GAP.sub("", text) if " " in text else text
+
+
+def _plain_degrees(cell: str) -> str:
+    """A longitude or latitude such as 33.5S or 18°30'15.2"W, as a signed decimal with the same mark."""
+    if not (found := _DEGREES.fullmatch(cell)):
+        return ""
+    before, sign, degrees, minutes, seconds, after = found.groups()
+    sign = "-" if sign or (before or after) in ("S", "W") else ""
+    if not minutes:
+        return sign + degrees
+    whole, sixtieths, rest = (float((part or "0").replace(",", ".")) for part in (degrees, minutes, seconds))
+    return f"{sign}{whole + sixtieths / 60 + rest / 3600:.10f}".replace(".", "," if "," in cell else ".")
 
 
 def looks_numeric(cell: str) -> bool:

@@ -10,13 +10,12 @@ from ....models.core.errors import InputError
 from ....models.core.frame import Array
 from ...files.units import unit_named
 from ..samples import Choices, Samples
-from .dates import DAY, looks_like_moment, parse_moments, past_midnight
-from .headers import FRAMES, SECONDS, Column, Header
+from .headers import Column, Header
 from .numbers import is_missing, looks_numeric
 from .table import Columns, Table, Words
+from .times import Times
 
 NAMES_LINE = "# names: "
-_SERIAL_DAYS = (15_000, 80_000)  # the years 1941 to 2119, as a spreadsheet counts them
 
 
 @dataclass(frozen=True)
@@ -32,81 +31,20 @@ def read_rows(
     table: Table, header: Header, roles: Mapping[str, Column], numbers: Iterable[Column], choices: Choices, *,
     words: Iterable[Column] = (), ragged: bool = False,
 ) -> Rows:  # fmt: skip
-    roles = {role: column for role, column in roles.items() if role in ("id", "frame", "time", "date")}
-    if "time" in roles and roles["time"].unit in FRAMES:
-        roles["frame"] = roles.pop("time")
-    written = {
-        role for role in ("time", "date") if role in roles and _holds_moments(table, header, roles[role])
-    }
-    if "date" in roles and (
-        "time" in roles and "time" not in written or "frame" in roles and "time" not in roles
-    ):
-        del roles["date"]  # it labels the recording
-    elif "date" in roles and "time" in roles:
-        written.add("date")
-    elif "date" in roles:
-        roles["time"] = roles.pop("date")
-    written = {"time" if "date" not in roles else role for role in written if "time" in roles}
+    times, who = Times(table, header, roles, choices), roles.get("id")
     numeric = {column.index: column.title or f"column {column.index + 1}" for column in numbers}
-    numeric |= {column.index: role for role, column in roles.items() if role != "id" and role not in written}
-    textual = [column.index for role, column in roles.items() if role == "id" or role in written]
-    found = table.read(header.start, numeric, [*textual, *(column.index for column in words)], ragged)
+    numeric |= {column.index: role for role, column in times.numeric.items()}
+    textual = [column.index for column in (who, *times.written.values(), *words) if column]
+    found = table.read(header.start, numeric, textual, ragged)
 
     samples = Samples(table.source, np.zeros(len(found.lines), np.int64), np.zeros((0, 2)), lines=found.lines)
-    samples.notes, samples.columns = list(table.notes), {role: str(column) for role, column in roles.items()}
-    nameless = np.zeros(len(found.lines), bool)
-    if "id" in roles:
-        samples.id, samples.names, nameless = _ids(found.words[roles["id"].index])
-    if "frame" in roles:
-        samples.frame = _checked(found.numbers[roles["frame"].index], "frame", samples)
-    if written:
-        samples.time = _moments(found, roles, samples.id, choices.dates)
-    elif "time" in roles:
-        _set_time(samples, _checked(found.numbers[roles["time"].index], "time", samples), roles["time"])
+    samples.notes, nameless = list(table.notes), np.zeros(len(found.lines), bool)
+    if who:
+        samples.id, samples.names, nameless = _ids(found.words[who.index])
+        samples.columns["id"] = str(who)
+    times.fill(samples, found)
     samples.fps = stated_rate(table, header)
     return Rows(samples, found, nameless)
-
-
-def _holds_moments(table: Table, header: Header, column: Column) -> bool:
-    rows = (table.cells(line) for line in range(table.first, min(table.first + 5, len(table.head))))
-    return any(column.index < len(row) and looks_like_moment(row[column.index]) for row in rows)
-
-
-def _checked(values: Array, role: str, samples: Samples) -> Array:
-    if (
-        bad := ~(np.abs(values) < 1e19)
-        | ((role == "frame") and (values != values.round()) | (np.abs(values) > 1e15))
-    ).any():
-        value = values[bad.argmax()]
-        raise InputError(
-            f"{samples.place(int(bad.argmax()))}: {role} must be {'a whole number' if role == 'frame' else 'a number'}, "
-            f"not {'empty' if np.isnan(value) else f'{value:g}'}"
-        )
-    return values
-
-
-def _set_time(samples: Samples, values: Array, column: Column) -> None:
-    unit = column.unit or ("s" if column.name in ("seconds", "sec", "secs", "simsec", "simtime") else "")
-    if not unit and re.search("date|datum", column.name) and _SERIAL_DAYS[0] < values.min() < _SERIAL_DAYS[1]:
-        samples.notes.append(f"{column} is taken as a spreadsheet's dates, which count days.")
-        samples.time = (values * DAY).round(3)
-        return
-    if unit and unit not in SECONDS:
-        raise InputError(
-            f"the time column is in '{unit}'; say which of s, ms, min or h that is, as --columns time=NAME:s"
-        )
-    samples.time, samples.in_seconds = values * SECONDS.get(unit, 1.0), bool(unit)
-
-
-def _moments(found: Columns, roles: Mapping[str, Column], ids: Array, order: str) -> Array:
-    column = found.words[roles["time"].index]
-    seconds, dated = parse_moments(column.cells, column.lines, order)
-    if dated:
-        return seconds[column.rows]
-    if "date" not in roles:
-        return past_midnight(ids, seconds[column.rows])
-    days = found.words[roles["date"].index]
-    return parse_moments(days.cells, days.lines, order)[0][days.rows] // DAY * DAY + seconds[column.rows]
 
 
 def _ids(column: Words) -> tuple[Array, dict[int, str], Array]:

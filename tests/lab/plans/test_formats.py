@@ -29,10 +29,11 @@ def test_nested_transforms_keep_an_obstacles_size(tmp_path_factory, angle, scale
 
 
 @pytest.mark.parametrize(
-    "hidden", ['display="none"', 'style="display:none"', 'visibility="hidden"', 'opacity="0"']
+    "hidden", ['display="none"', 'style="display:none"', 'visibility="hidden"', 'opacity="0"', 'class="gone"']
 )
 def test_a_hidden_obstacle_is_left_out_with_a_note(tmp_path, hidden):
-    body = f'{FLOOR}<g id="obstacles"><rect x="1" y="1" width="1" height="1"/><rect x="4" y="1" width="3" height="3" {hidden}/></g>'
+    style = "<style>.gone { display: none }</style>"
+    body = f'{style}{FLOOR}<g id="obstacles"><rect x="1" y="1" width="1" height="1"/><rect x="4" y="1" width="3" height="3" {hidden}/></g>'
     plan = read_plan(svg(tmp_path, body), unit="m")
     assert plan.floor.area == pytest.approx(95) and "1 hidden element" in " ".join(plan.notes)
 
@@ -78,3 +79,16 @@ def test_a_known_format_that_is_not_read_says_what_to_export(tmp_path, name, wor
     (tmp_path / name).write_bytes(b"\0\1\2")
     with pytest.raises(InputError, match=words):
         read_plan(tmp_path / name)
+
+
+def test_an_inner_svg_is_placed_and_what_lies_off_the_floor_is_named(tmp_path):
+    inner = '<svg x="1" y="1" width="2" height="2" viewBox="0 0 1 1"><rect width="1" height="1"/></svg>'
+    body = f'{FLOOR}<g id="obstacles">{inner}<rect x="20" width="1" height="1"/></g>'
+    plan = read_plan(svg(tmp_path, body), unit="m")
+    assert plan.floor.area == pytest.approx(92) and "1 obstacle off the floor" in " ".join(plan.notes)
+
+
+def test_a_layer_without_a_role_that_encloses_the_obstacles_is_the_floor(tmp_path):
+    body = FLOOR.replace("floor", "Hall") + '<g id="obstacles"><rect x="1" y="1" width="2" height="2"/></g>'
+    plan = read_plan(svg(tmp_path, body), unit="m")
+    assert plan.floor.area == pytest.approx(92) and "'Hall'" in " ".join(plan.notes)

@@ -154,14 +154,17 @@ def test_what_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
             read_tracks(tmp_path / name, VIDEO)
 
 
-def test_matlab_in_three_shapes(tmp_path):
+def test_matlab_in_four_shapes(tmp_path):
     savemat(tmp_path / "array.mat", {"xy": PATHS})
     savemat(tmp_path / "apart.mat", {"X": PATHS[..., 0], "Y": PATHS[..., 1]}, do_compression=True)
     with h5py.File(tmp_path / "new.mat", "w", userblock_size=512) as file:
         file["trajectories"] = PATHS.T
     with (tmp_path / "new.mat").open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
-    for name in ("array.mat", "apart.mat", "new.mat"):
+    cells = np.empty(3, object)
+    cells[:] = list(PATHS.swapaxes(0, 1))
+    savemat(tmp_path / "cells.mat", {"tracks": cells})
+    for name in ("array.mat", "apart.mat", "new.mat", "cells.mat"):
         assert_paths(read_tracks(tmp_path / name, VIDEO))
 
 
@@ -286,3 +289,29 @@ def test_times_with_an_exponent_are_no_dates(tmp_path):
     table = long_table().rename(columns={"frame": "time"})
     table.assign(time=table["time"] / 50).to_csv(tmp_path / "a.csv", float_format="%.4E")
     assert read_tracks(tmp_path / "a.csv", Choices("px")).fps == 50
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("DateTime,lat,lon", "{t:%Y%m%d%H%M%S},{lat:.7f},{lon:.7f}"),
+        ("time,lat,lon", "{t:%Y%m%dT%H%M%SZ},{south:.7f}S,W {west:.7f}"),
+        ("date,time,lat,lon", "{t:%Y%m%d},{t:%H%M%S},{lat:.7f},{lon:.7f}"),
+        ("date,time,lat,N/S,lon,E/W", "{t:%d %b %Y},{t:%H:%M},{south:.7f},S,{west:.7f},W"),
+        ("Year,Month,Day,Hour,Minute,Second,lat,lon", "{t:%Y,%m,%d,%H,%M,%S},{lat:.7f},{lon:.7f}"),
+        ("Year,Month,Day,Time,lat,lon", "{t:%y,%m,%d,%H:%M},33°{minutes:.5f}'S,18°30'00.0''W"),
+        ("time,lat,lon", "{serial:.8f},{lat:.7f},{lon:.7f}"),
+    ],
+)
+def test_a_loggers_ways_to_write_time_and_place(tmp_path, head, row):
+    lines = [head]
+    for fix in range(20):
+        t, south = datetime(2031, 2, 28, 23, 50) + timedelta(minutes=fix), 33 + fix / 1000
+        serial, minutes = (t - datetime(1899, 12, 30)) / timedelta(days=1), 60 * fix / 1000
+        lines.append(
+            row.format(t=t, serial=serial, lat=-south, lon=-18.5, south=south, west=18.5, minutes=minutes)
+        )
+    (tmp_path / "a.csv").write_text("\n".join(lines), encoding="utf-8")
+    tracks = read_tracks(tmp_path / "a.csv")
+    assert (tracks.fps, tracks.steps) == (pytest.approx(1 / 60), 19)
+    np.testing.assert_allclose(np.diff(tracks.position, axis=0), [[0, -110.9]] * 19, atol=0.1)
