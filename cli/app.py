@@ -1,6 +1,7 @@
 """Puts the subcommands together, and turns failures into one message and an exit code."""
 
 import importlib.metadata
+import io
 import os
 import signal
 import sys
@@ -71,7 +72,9 @@ def _show_warning(usual: Callable[..., None], message: Warning, kind: type, *pla
 def execute(arguments: list[str], open_window: WindowOpener) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # close movies and clusters properly
     for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a legacy code page into pipes and files, and a scenario must be UTF-8.
+            stream.reconfigure(encoding="utf-8" if sys.platform == "win32" else None, errors="replace")
     try:
         with warnings.catch_warnings(action="default", category=InputNote):
             cast(Any, warnings).showwarning = partial(_show_warning, warnings.showwarning)

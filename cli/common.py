@@ -80,11 +80,18 @@ def use_threads(count: int | None) -> None:
         set_threads(count)
 
 
+def _tell_window(done: float, total: float) -> None:
+    try:
+        print("progress", done, total, flush=True)
+    except OSError:  # the window has stopped reading, which is how it asks us to stop
+        raise KeyboardInterrupt from None
+
+
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     """Yields `report(done, total)`. The bar shows on a terminal only."""
     if os.environ.get("SWARMSCOPE_PROGRESS"):  # the window started this process, and reads these lines
-        yield lambda done, total: print("progress", done, total, flush=True)
+        yield _tell_window
         return
 
     from rich.console import Console

@@ -12,9 +12,8 @@ settings.register_profile("quick", max_examples=40, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 # Settings and autosaves must not touch the user's. The kernel cache is shared on purpose.
-_home = tempfile.TemporaryDirectory(prefix="swarmscope-tests-")
-for _name in ("CONFIG_HOME", "STATE_HOME", "RUNTIME_DIR"):
-    os.environ[f"XDG_{_name}"] = _home.name
+_home = tempfile.TemporaryDirectory(prefix="swarmscope-tests-", ignore_cleanup_errors=True)
+os.environ["SWARMSCOPE_SETTINGS"] = os.environ["XDG_RUNTIME_DIR"] = _home.name
 
 
 @pytest.fixture(scope="session")
@@ -26,6 +25,7 @@ def display():
     arguments = ["Xvfb", "-displayfd", "1", "-screen", "0", "2800x1700x24", "-nolisten", "tcp", "-terminate"]
     server = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
+    os.environ["QT_QPA_PLATFORM"] = "xcb"
     from swarmscope.render.display import missing_display
 
     assert not missing_display()  # which also holds a connection open

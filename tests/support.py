@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +56,8 @@ def same_bits(first, second):
 
 def environment(**extra):
     """For a process of the product: no display unless one is given."""
-    kept = {key: value for key, value in os.environ.items() if key not in ("DISPLAY", "SWARMSCOPE_DEBUG")}
+    dropped = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "SWARMSCOPE_DEBUG")
+    kept = {key: value for key, value in os.environ.items() if key not in dropped}
     if "PYTHONPATH" in kept and "PYTHONPATH" in extra:
         extra["PYTHONPATH"] += os.pathsep + kept["PYTHONPATH"]
     return kept | extra
@@ -67,9 +69,17 @@ def command(*arguments):
 
 def swarmscope(*arguments, env=None, **options):
     """The real command, in a process of its own."""
-    return subprocess.run(
-        command(*arguments), capture_output=True, text=True, env=env or environment(), timeout=240, **options
-    )
+    options |= {"capture_output": True, "encoding": "utf-8", "timeout": 240}
+    return subprocess.run(command(*arguments), env=env or environment(), **options)
+
+
+def kill_with_children(process):
+    import psutil
+
+    parent = psutil.Process(process.pid)
+    for member in [parent, *parent.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            member.kill()
 
 
 def wait_for(condition, seconds=90):

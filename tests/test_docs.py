@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import subprocess
 
 import pytest
 from support import ROOT, swarmscope
@@ -38,8 +37,8 @@ def test_the_python_example_runs(capsys):
 def test_the_commands_run(cli, tmp_path, page):
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line)
-        if words[0] != "swarmscope":
-            subprocess.run(line, shell=True, check=True)
+        if words[0] == "echo":
+            (tmp_path / words[-1]).write_text(words[1])
         elif words[1] == "record":  # needs an OpenGL context of its own
             assert swarmscope(*words[1:], "--size", "320x180").returncode == 0, line
         else:

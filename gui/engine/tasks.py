@@ -1,9 +1,6 @@
 """Long jobs off the GUI thread, which report their progress and can be cancelled."""
 
 import logging
-import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from time import perf_counter
@@ -13,6 +10,7 @@ from PySide6.QtCore import QThread, Signal
 
 from ...lab import plugins
 from ...models.core.errors import InputError, RunError
+from .processes import ask_to_stop, last_message, progress_of, start_command
 
 Report = Callable[[float, float], None]
 
@@ -59,25 +57,14 @@ StartTask = Callable[[str, Callable[[Report], Any], Callable[[Any], object]], Ta
 
 def run_command(arguments: list[str], report: Report) -> None:
     """Run a subcommand in a process of its own, which can have its own OpenGL context."""
-    program = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "swarmscope"]
-    program += [f"--plugin={path}" for path in plugins.files]
-    environment = os.environ | {"SWARMSCOPE_PROGRESS": "1", "PYTHONSAFEPATH": "1"}
-    with (
-        tempfile.TemporaryFile("w+", errors="replace") as errors,
-        subprocess.Popen(
-            program + arguments, stdout=subprocess.PIPE, stderr=errors, env=environment
-        ) as process,
-    ):
+    plugin_flags = [f"--plugin={path}" for path in plugins.files]
+    with tempfile.TemporaryFile() as errors, start_command([*plugin_flags, *arguments], errors) as process:
         try:
-            for line in process.stdout or ():
-                if line.startswith(b"progress "):
-                    report(*map(float, line.split()[1:]))
+            for done, total in progress_of(process):
+                report(done, total)
         except Cancelled:
-            process.terminate()
-            process.communicate()
+            ask_to_stop(process)
             raise
         if process.wait():
             errors.seek(0)
-            raise RunError(
-                (errors.read().strip() or "it was stopped").splitlines()[-1].removeprefix("swarmscope: ")
-            )
+            raise RunError(last_message(errors.read()) or "it was stopped")

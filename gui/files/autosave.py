@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import platformdirs
 from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
 
@@ -13,6 +12,7 @@ from ...lab.files.writing import writable_folder
 from ...lab.scenario.file import load_scenario, save_scenario
 from ...models.core.errors import InputError
 from ..dialogs.questions import ask
+from ..settings import state_folder
 from ..viewer import Viewer
 from .documents import Documents
 
@@ -26,7 +26,7 @@ class Autosave(QObject):
     def __init__(self, parent: QWidget, viewer: Viewer, documents: Documents) -> None:
         super().__init__(parent)
         self._parent, self._viewer, self._documents = parent, viewer, documents
-        self.folder, self._token = platformdirs.user_state_path("swarmscope"), uuid.uuid4().hex[:8]
+        self.folder, self._token = state_folder(), uuid.uuid4().hex[:8]
         self._lock = self._lock_of(self._token)
         self._saved: object = None
         timer = QTimer(self, interval=1000 * _SECONDS)

@@ -18,8 +18,12 @@ _MARKS = (
 )
 _PACKINGS = ((b"\x1f\x8b", gzip.open), (b"BZh", bz2.open), (b"\xfd7zXZ", lzma.open))
 
+_SHARING_ERRORS = (32, 33)  # Windows' codes, which Python reports as "permission denied"
+
 
 def reason(error: OSError) -> str:
+    if getattr(error, "winerror", None) in _SHARING_ERRORS:
+        return "it is open in another program"
     return (os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)).lower()
 
 

@@ -1,7 +1,7 @@
 """Runs a scenario to its end and writes the results folder."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
@@ -15,7 +15,7 @@ from ...models.numerics.compiling import compiling
 from .. import plugins
 from ..files.protection import locked
 from ..files.reading import reason
-from ..files.writing import atomic
+from ..files.writing import InUse, atomic, remove_all
 from ..running.history import History
 from ..running.run import Run
 from ..scenario.events import Event
@@ -82,8 +82,10 @@ def write_run(
         series: list[Series] = [kind(folder, run, wanted.every) for kind in kinds]
         try:
             with ExitStack() as stack:
-                for name in () if earlier else RUN_RESULTS[:-1]:  # the checkpoint vouches for the rest
-                    (folder / name).unlink(missing_ok=True)
+                if not earlier:
+                    remove_all(
+                        [folder / name for name in RUN_RESULTS[:-1]]
+                    )  # the checkpoint vouches for the rest
                 for item in series:
                     item.open(earlier.records[item.name] if earlier else 0)
                     stack.callback(item.close)
@@ -96,6 +98,8 @@ def write_run(
                 writer.complete(report, stop_at_stall)
         except OSError as error:
             raise RunError(f"{folder}: cannot be written: {reason(error)}. Go on with --resume") from None
+        except InUse as error:
+            raise RunError(f"{error}. Close it, and go on with --resume") from None
         except ImpossibleEvent as error:
             raise ImpossibleEvent(f"{source}: {error}. The results so far are in {folder}") from None
     return run
@@ -150,12 +154,17 @@ class _Writer:
                 self._note_step()
                 report(run.step, run.length)
                 if (now := perf_counter()) > next_save:
-                    self.save_progress()
+                    with suppress(InUse):  # the one before stays valid
+                        self.save_progress()
                     next_save = perf_counter() + max(_CHECKPOINT_SECONDS, 20 * (perf_counter() - now))
         except RunError as error:
             self._finish(str(error))
             raise
-        self.save_progress()
+        try:
+            self.save_progress()
+        except InUse:
+            self._finish("")
+            raise
         self._finish("")
 
     def _timed_step(self, stop_at_stall: bool) -> None:

@@ -4,7 +4,7 @@ import logging
 import math
 import statistics
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -16,6 +16,7 @@ from ...models.core.errors import InputError, RunError
 from ...models.numerics import threads
 from .. import plugins
 from ..files.reading import reason
+from ..files.writing import InUse
 from ..output.results import advance_or_stall
 from ..running.history import History
 from ..running.run import Run
@@ -99,14 +100,20 @@ def sweep(
                     table.add(row)
                     done += 1
                     if (now := perf_counter()) > next_write:  # a long table is rewritten less often
-                        table.write_csv()
+                        with suppress(InUse):  # in a spreadsheet; the journal has the row
+                            table.write_csv()
                         next_write = now + 20 * (perf_counter() - now)
                 report(done, study.size)
     except OSError as error:
         raise RunError(f"the sweep stopped: {reason(error)}. The same command goes on from here") from None
     finally:
-        table.write_csv()
         table.write_summary()
+        try:
+            table.write_csv()
+        except InUse as error:
+            raise RunError(
+                f"{error}. No run is lost: close it and start the same sweep again, which fills the table in"
+            ) from None
 
 
 def _rows(client: Any, study: Study, points: list[Point]) -> Iterator[Row | None]:

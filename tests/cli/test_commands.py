@@ -1,6 +1,5 @@
 import csv
 import json
-import signal
 import subprocess
 import sys
 import tomllib
@@ -10,7 +9,7 @@ import numpy as np
 import pedpy
 import pytest
 import shapely
-from support import ROOT, command, environment, shared, swarmscope, wait_for
+from support import ROOT, command, environment, kill_with_children, shared, swarmscope, wait_for
 
 from swarmscope.lab.scenario import presets
 
@@ -132,8 +131,8 @@ def test_a_killed_run_resumes_to_the_same_bits(cli, tmp_path):
     arguments = ["run", "crowd/real-corridor", "--steps", 5000, "--trajectories", "--every", 7, "--out"]
     with subprocess.Popen(command(*arguments, "killed"), env=environment()) as process:
         wait_for((tmp_path / "killed/checkpoint.h5").exists)
-        process.kill()
-    assert process.returncode == -signal.SIGKILL and not (tmp_path / "killed/summary.json").exists()
+        kill_with_children(process)
+    assert process.returncode != 0 and not (tmp_path / "killed/summary.json").exists()
     assert cli(*arguments, "killed", "--resume", "--seed", 2).refused("another scenario")
     assert cli(*arguments, "killed", "--resume").code == cli(*arguments, "whole").code == 0
     for name in ("final.npz", "metrics.csv", "trajectories.h5"):

@@ -1,13 +1,13 @@
-import resource
-import signal
 import subprocess
+import sys
 
 import av
 import numpy as np
 import pytest
 from PIL import Image
-from support import command, environment, movie_frames, swarmscope, wait_for
+from support import command, environment, kill_with_children, movie_frames, swarmscope, wait_for
 
+from swarmscope.gui.engine.tasks import Cancelled, run_command
 from swarmscope.models.core.errors import RunError
 from swarmscope.render.output.movie import Movie
 
@@ -55,6 +55,7 @@ def test_each_format_keeps_every_frame_and_its_colours(tmp_path, suffix):
 
 @pytest.mark.parametrize("suffix", [".mp4", ".webm", ".gif"])
 def test_a_full_disk_leaves_a_playable_movie(tmp_path, suffix):
+    resource = pytest.importorskip("resource", reason="fills the disk with a POSIX limit on file size")
     limits, movie = resource.getrlimit(resource.RLIMIT_FSIZE), Movie(tmp_path / f"a{suffix}", 30)
     resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, limits[1]))
     try:
@@ -66,7 +67,7 @@ def test_a_full_disk_leaves_a_playable_movie(tmp_path, suffix):
     assert len(movie_frames(movie.path)) >= movie.frames - 8 > 10
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.parametrize("how", ["kill"] if sys.platform == "win32" else ["kill", "terminate"])
 def test_a_killed_recording_plays_up_to_there(tmp_path, how):
     path = tmp_path / "a.mp4"
     arguments = command("record", ROOM, "--size", "320x240", "--frames", 100_000, "--out", path)
@@ -74,9 +75,22 @@ def test_a_killed_recording_plays_up_to_there(tmp_path, how):
         arguments, env=environment(SWARMSCOPE_PROGRESS="1"), stdout=subprocess.PIPE
     ) as process:
         wait_for(lambda: process.stdout.readline().startswith(b"progress 40 "))
-        process.send_signal(how)
+        kill_with_children(process) if how == "kill" else process.terminate()
         process.communicate()
-    assert len(movie_frames(path)) >= (30 if how == signal.SIGKILL else 40)
+    assert len(movie_frames(path)) >= (30 if how == "kill" else 40)
+
+
+def test_a_cancelled_film_is_closed_properly(tmp_path):
+    def cancel_soon(done, total):
+        if done == 20:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        run_command(
+            ["record", ROOM, "--size=160x120", "--frames=100000", f"--out={tmp_path / 'a.mp4'}"], cancel_soon
+        )
+    with av.open(str(tmp_path / "a.mp4")) as container:
+        assert 20 <= container.streams.video[0].frames < 200  # only closing writes this count
 
 
 def test_a_comparison_with_a_plot_in_the_light_theme(tmp_path):

@@ -1,13 +1,11 @@
 import csv
 import json
-import os
-import signal
 import subprocess
 import sys
 from contextlib import ExitStack
 
 import pytest
-from support import command, environment, wait_for
+from support import command, environment, kill_with_children, wait_for
 
 from swarmscope.lab.running.run import Run
 from swarmscope.lab.scenario.presets import study_paths
@@ -55,11 +53,9 @@ def expected():
 
 def test_an_interrupted_sweep_resumes_with_no_row_lost_or_doubled(cli, tmp_path, expected):
     out = tmp_path / "out"
-    with subprocess.Popen(
-        command(*SWEEP, out, "--workers", 1), env=environment(), start_new_session=True
-    ) as process:
+    with subprocess.Popen(command(*SWEEP, out, "--workers", 1), env=environment()) as process:
         wait_for(lambda: len(journal(out)) >= 3)
-        os.killpg(process.pid, signal.SIGKILL)
+        kill_with_children(process)
     kept = journal(out)[:3]
     assert 0 < len(rows(out)) < 24
     with (out / "runs.jsonl").open("a") as torn:
@@ -88,7 +84,7 @@ def test_a_real_scheduler_loses_nothing_when_a_worker_is_killed(tmp_path, expect
         process = stack.enter_context(
             subprocess.Popen(program, env=environment(), stderr=subprocess.DEVNULL, cwd=tmp_path)
         )
-        stack.callback(process.kill)
+        stack.callback(lambda: process.poll() is None and kill_with_children(process))
         return process
 
     with ExitStack() as stack:
@@ -101,7 +97,7 @@ def test_a_real_scheduler_loses_nothing_when_a_worker_is_killed(tmp_path, expect
         )
         stack.callback(sweep.kill)
         wait_for(lambda: len(journal(tmp_path / "out")) >= 3)
-        workers[0].kill()
+        kill_with_children(workers[0])
         assert sweep.wait(120) == 0
     assert [float(row["evacuation_time"]) for row in rows(tmp_path / "out")] == expected
 

@@ -2,7 +2,7 @@
 
 import sqlite3
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import numpy as np
 
@@ -13,9 +13,15 @@ from .archive import names_in, outline_of
 _SQLITE_VERSIONS = ("1", "2", "3")
 
 
+def read_only_uri(path: PurePath) -> str:
+    """SQLite allows no host in a URI, so a Windows share's goes into the path: `file:////host/share`."""
+    address = path.as_uri().removeprefix("file://")
+    return f"file://{address if address.startswith('/') else f'//{address}'}?mode=ro"
+
+
 def read_sqlite(path: Path) -> Samples:
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(read_only_uri(path.resolve()), uri=True)) as database:
             tables = {
                 name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
             }
