@@ -12,6 +12,7 @@ from ...lab.scenario.presets import FIDELITY
 from ...lab.scenario.scenario import Scenario
 from ..widgets.basics import column
 from ..widgets.editors import shown
+from ..widgets.keys import key_name
 
 _CONTROLS = {
     "Space": "Play or pause",
@@ -20,13 +21,14 @@ _CONTROLS = {
     "1 to 0": "Choose a tool",
     "Esc": "Cancel what you are drawing, or go back to Select",
     "Del": "Delete the selected object",
-    "Scroll": "Zoom",
+    "Scroll or pinch": "Zoom",
     "Right drag": "Pan; so does a left drag on empty space with Select, which orbits in 3-D",
     "F": "Fit the scene",
     "Hold a predator": "Steer it. While paused, drag it to a new place",
     "Drag the timeline": "Rewind. With the focus there: arrows, Home and End",
     "F9": "Start or stop recording",
 }
+_SHORTCUTS = ("Ctrl+R", "F9")
 
 
 def _table(rows: list[list[str]]) -> str:
@@ -61,7 +63,8 @@ def model_page(scenario: Scenario) -> str:
 
 
 def controls_page() -> str:
-    return f"<h2>Mouse and keys</h2>{_table([list(pair) for pair in _CONTROLS.items()])}"
+    rows = [[key_name(key) if key in _SHORTCUTS else key, effect] for key, effect in _CONTROLS.items()]
+    return f"<h2>Mouse and keys</h2>{_table(rows)}"
 
 
 def about_page() -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QSurfaceFormat, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from vispy import app
 
@@ -30,6 +30,9 @@ class Canvas(QObject):
         self._gl: Any = app.Canvas(app="pyside6", dpi=96, config={"depth_size": 0})
         self._gl.events.draw.connect(self._on_draw)
         self.widget: QWidget = self._gl.native
+        surface = self._gl.native.format()  # vispy leaves the choice between OpenGL and OpenGL ES open
+        surface.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
+        self._gl.native.setFormat(surface)
         self.widget.setMinimumSize(320, 240)
         self.widget.setMouseTracking(True)
         self.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -109,23 +112,32 @@ class Canvas(QObject):
             if self._aimed:
                 self._on_mouse(event)
             return True
+        if isinstance(event, QNativeGestureEvent):
+            if self._aimed and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                at = self.widget.mapFromGlobal(event.globalPosition())  # its local position is unreliable
+                self._zoom(max(0.1, 1 + event.value()), np.array([at.x(), at.y()]))
+            return True
         if event.type() == QEvent.Type.Leave:
             self.pointed.emit("")
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._viewer.scenes:
             return self._on_key(event)
         return False
 
+    def _slot_under(self, pixel: Array) -> int:
+        count = len(self._viewer.scenes)
+        return min(count - 1, max(0, int(pixel[0] * count / self.widget.width())))
+
+    def _zoom(self, factor: float, pixel: Array) -> None:
+        self._viewer.scenes[self._slot_under(pixel)].camera.zoom(factor, pixel)
+        self.widget.update()
+
     def _on_mouse(self, event: QMouseEvent | QWheelEvent) -> None:
         kind, kinds = event.type(), QEvent.Type
         pixel = np.array([event.position().x(), event.position().y()])
-        under = min(
-            len(self._viewer.scenes) - 1,
-            max(0, int(pixel[0] * len(self._viewer.scenes) / self.widget.width())),
-        )
         if isinstance(event, QWheelEvent):
-            self._viewer.scenes[under].camera.zoom(1.0015 ** event.angleDelta().y(), pixel)
-            self.widget.update()
+            self._zoom(1.0015 ** event.angleDelta().y(), pixel)
             return
+        under = self._slot_under(pixel)
         pressed = kind in (kinds.MouseButtonPress, kinds.MouseButtonDblClick)
         if pressed and not self.tool.busy and under != self._viewer.slot:
             self.tool.cancel()

@@ -9,6 +9,7 @@ from ...lab.scenario import presets
 from ...lab.scenario.scenario import Scenario
 from ...models import registry
 from ..widgets.basics import Choice, column, icon_button, plain_label, row, set_icon, tip
+from ..widgets.keys import key_name
 
 
 class Chooser(QWidget):
@@ -24,7 +25,7 @@ class Chooser(QWidget):
         )
         gallery = QPushButton("Gallery")
         set_icon(gallery, "view-grid-outline")
-        gallery.setToolTip(tip("Browse all presets by picture (Ctrl+G)."))
+        gallery.setToolTip(tip(f"Browse all presets by picture ({key_name('Ctrl+G')})."))
         gallery.clicked.connect(self.gallery_asked)
         self._watch, self._source = plain_label(wrap=True), plain_label(wrap=True, look="quiet")
         models = row(self.models, gallery)

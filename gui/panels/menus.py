@@ -20,10 +20,13 @@ from ..files.recording import Recording, choose_recordings_folder
 from ..settings import settings
 from ..viewer import Viewer
 from ..widgets.basics import set_icon, tip
+from ..widgets.keys import key_name, shortcut
 from ..widgets.messages import Messages
 from ..widgets.style import theme
 
 _Key = QKeySequence.StandardKey
+# On a Mac these move to the application's menu. Qt would otherwise guess from each action's words.
+_ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
 
 
 class Menus(QObject):
@@ -63,11 +66,12 @@ class Menus(QObject):
         icon: str = "", always: bool = False,
     ) -> QAction:  # fmt: skip
         action = self.actions[name] = menu.addAction(text)
-        action.setShortcuts(list(dict.fromkeys(QKeySequence(key) for key in keys)))
+        action.setShortcuts(list(dict.fromkeys(shortcut(key) for key in keys)))
+        action.setMenuRole(_ROLES.get(name, QAction.MenuRole.NoRole))
         action.triggered.connect(lambda: self._attempt(work))
         if icon:
             set_icon(action, icon)
-            action.setToolTip(tip(f"{action.iconText()} ({action.shortcut().toString()})"))
+            action.setToolTip(tip(f"{action.iconText()} ({key_name(keys[0])})"))
         if not always:
             action.setEnabled(False)
             self._need_a_run.append(action)
@@ -152,7 +156,7 @@ class Menus(QObject):
         add(menu, "step", "&Step", lambda: send(Step()), ".", icon="skip-next")
         add(menu, "back", "Step &back", step_back, ",")
         restart = add(menu, "restart", "&Restart", lambda: send(Restart()), "Ctrl+R", icon="restart")
-        restart.setToolTip(tip("Start again, keeping your layout and parameters (Ctrl+R)."))
+        restart.setToolTip(tip(f"Start again, keeping your layout and parameters ({key_name('Ctrl+R')})."))
         add(menu, "replay", "Repla&y from the start", replay, "Ctrl+Shift+R")
         menu.addSeparator()
         set_icon(add(menu, "record", "Re&cord", self._record, "F9", icon="record"), "record", "danger")

@@ -24,6 +24,7 @@ from ..settings import settings
 from ..viewer import Viewer
 from ..widgets.basics import Choice, column, holding, icon_button, plain_label, row, sentence
 from ..widgets.graphs import PICTURE_FILTER
+from ..widgets.keys import key_name
 from ..widgets.messages import Messages
 from .form import SweepForm
 from .plot import SweepPlot
@@ -240,7 +241,7 @@ class SweepDialog(QDialog):
         )
         self._documents.open_scenarios([replace(scenario, about=about)])
         self.hide()
-        self._messages.say("Lab > Sweep (Ctrl+L) brings the plot back.")
+        self._messages.say(f"Lab > Sweep ({key_name('Ctrl+L')}) brings the plot back.")
 
     def _save_plot(self) -> None:
         if path := file_to_save(self, "Save the plot", "sweep", PICTURE_FILTER):
