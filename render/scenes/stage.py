@@ -8,6 +8,7 @@ import numpy as np
 from vispy import gloo
 
 from ...lab.scenario.scenario import Scenario
+from ...models.core.errors import RunError
 from ...models.core.frame import Array, Curve, Frame
 from ..visuals.legends import Legends
 from ..visuals.painter import Painter, Rect
@@ -76,6 +77,10 @@ class Stage:
         plot: Plot | None = None,
     ) -> Array:
         """The same drawing, offscreen: RGBA bytes, (height, width, 4)."""
+        if max(size) > (most := self.painter.limits.picture):
+            raise RunError(
+                f"this graphics driver draws at most {most:,} pixels a side; choose a smaller size"
+            )
         shape = size[1], size[0]
         if self._target is None:
             self._target = gloo.FrameBuffer(gloo.RenderBuffer(shape, format="color"))

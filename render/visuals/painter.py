@@ -3,21 +3,25 @@
 from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from vispy import gloo
 
 from ...models.core.frame import Array
+from . import driver
 from .lettering import text_mask
+from .texels import UNPACK_16_BITS, as_16_bits, part_that_fits
 from .theme import Colour
 
 _SHADERS = Path(__file__).parent / "shaders"
 _QUAD = np.array([[0, -1], [1, -1], [1, 1], [0, -1], [1, 1], [0, 1]], np.float32)
 _CLEAR: Colour = (0, 0, 0, 0)
 _MAX_LABELS = 300
-_MAX_POINT = 250  # the largest point that every driver draws
+_SQUARE = (_QUAD * [2, 1] - [1, 0]).astype(np.float32)
 
 
 class Rect(NamedTuple):
@@ -56,6 +60,11 @@ def path(points: Array) -> Array:
     return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2)
 
 
+def shader_sources(vertex: str, fragment: str, mode: str) -> list[str]:
+    head = f"#version 120\n#define {mode.upper()}\n"
+    return [head + (_SHADERS / name).read_text() for name in (f"{vertex}.vert", f"{fragment}.frag")]
+
+
 class Painter:
     """Belongs to one OpenGL context. Programs and buffers are made once and fed anew for each call."""
 
@@ -66,8 +75,13 @@ class Painter:
         self._buffers: dict[tuple[str, str], Any] = {}
         self._uniforms: dict[tuple[str, str], Any] = {}
         self._textures: OrderedDict[object, Any] = OrderedDict()
-        self._fields: dict[object, tuple[Any, Array]] = {}
+        self._fields: dict[object, tuple[Any, Array, object]] = {}
+        self._label_shapes: WeakKeyDictionary[Any, tuple[int, ...]] = WeakKeyDictionary()
         self._clips: list[Rect] = []
+
+    @cached_property
+    def limits(self) -> driver.Limits:
+        return driver.limits()
 
     def begin(self, size: tuple[int, int], ratio: float, ground: Colour) -> Rect:
         """Clear a target of `size` device pixels, and return its logical extent."""
@@ -129,7 +143,7 @@ class Painter:
         depth: Array | None = None, fog: Colour = _CLEAR,
     ) -> None:  # fmt: skip
         """Agents at pixels `place[:2] + place[2:] * position`. Headings have y upward."""
-        vertices, pixels = {"a_position": position, "a_value": values}, min(size * self.ratio, _MAX_POINT)
+        vertices, pixels = {"a_position": position, "a_value": values}, size * self.ratio
         shared = {
             "u_place": place,
             "u_limits": (limits[0], 1 / (limits[1] - limits[0])),
@@ -142,10 +156,19 @@ class Painter:
             "a_heading": heading,
             "a_depth": np.zeros(len(position), np.float32) if depth is None else depth,
         }
+        largest = pixels / (1 + 0.3 * (0 if depth is None else depth.min(initial=0))) + 1
+        if as_squares := largest > self.limits.point:
+            centres, reach = place[:2] + place[2:] * position, largest / self.ratio
+            seen = ((centres > -reach) & (centres < np.divide(self._size, self.ratio) + reach)).all(axis=1)
+            vertices = {
+                name: np.repeat(array[seen], len(_SQUARE), axis=0) for name, array in vertices.items()
+            }
+            vertices["a_corner"] = np.tile(_SQUARE, (seen.sum(), 1))
+            shared["u_ratio"] = self.ratio
         self._draw(
             "glyph",
             "glyph",
-            "points",
+            "triangles" if as_squares else "points",
             vertices,
             u_pixels=pixels,
             u_disc=float(disc),
@@ -162,15 +185,28 @@ class Painter:
 
         `slot` names the texture to use; the same array is not uploaded twice.
         """
-        texture, uploaded = self._fields.get(slot, (None, None))
-        if texture is None:
-            texture = gloo.Texture2D(texels, internalformat="rgba32f", interpolation="linear")
-        elif uploaded is not texels:
-            texture.set_data(texels)
-        self._fields[slot] = texture, texels
+        (width, height), longest = np.divide(self._size, self.ratio), self.limits.texture
+        rows, low, tall = part_that_fits(len(texels), height - rect.bottom, rect.height, height, longest)
+        columns, left, wide = part_that_fits(texels.shape[1], rect.x, rect.width, width, longest)
+        texture, uploaded, part = self._fields.get(slot, (None, None, None))
+        floats = self.limits.float_textures
+        if uploaded is not texels or part != (rows, columns):
+            data = (
+                np.ascontiguousarray(texels[rows, columns])
+                if floats
+                else as_16_bits(texels[rows, columns], hue)
+            )
+            if texture is None:
+                texture = gloo.Texture2D(
+                    data, internalformat="rgba32f" if floats else "rgba16", interpolation="linear"
+                )
+            else:
+                texture.set_data(data)
+        self._fields[slot] = texture, texels, (rows, columns)
         self._draw(
             "flat", "field", "triangles", {"a_point": rect.triangles() if within is None else within},
-            u_values=texture, u_colours=self._map(colours), u_rect=(rect.x, rect.bottom, rect.width, -rect.height),
+            u_values=texture, u_colours=self._map(colours), u_rect=(left, height - low, wide, -tall),
+            u_unpack=(1, 0) if floats else UNPACK_16_BITS,
             u_isolines=isolines, u_hue=float(hue), u_ratio=self.ratio, u_line=line, u_ground=ground, u_warning=warning,
         )  # fmt: skip
 
@@ -180,8 +216,12 @@ class Painter:
     ) -> None:  # fmt: skip
         """`anchor` is the point of the label, as shares of its width and height, that lies at (x, y)."""
         key = (text, size * self.ratio, bold, upright)
-        texture = self._cached(key) or self._keep(key, gloo.Texture2D(text_mask(*key)))
-        height, width = texture.shape[:2]
+        if not (texture := self._cached(key)):
+            mask = text_mask(*key)
+            thinning = -(-max(mask.shape) // self.limits.texture)
+            texture = self._keep(key, gloo.Texture2D(mask[::thinning, ::thinning].copy()))
+            self._label_shapes[texture] = mask.shape
+        height, width = self._label_shapes[texture]
         left, top = round(x * self.ratio - anchor[0] * width), round(y * self.ratio - anchor[1] * height)
         rect = Rect(*(value / self.ratio for value in (left, top, width, height)))
         self._draw(
@@ -222,21 +262,18 @@ class Painter:
     ) -> None:
         if not len(next(iter(vertices.values()))):
             return
-        if fragment not in self._programs:
-            sources = (
-                "#version 120\n" + (_SHADERS / name).read_text()
-                for name in (f"{vertex}.vert", f"{fragment}.frag")
-            )
-            self._programs[fragment] = gloo.Program(next(sources), next(sources))
-        program = self._programs[fragment]
+        key = f"{fragment} {mode}"
+        if key not in self._programs:
+            self._programs[key] = gloo.Program(*shader_sources(vertex, fragment, mode))
+        program = self._programs[key]
         for name, array in vertices.items():
             array = np.ascontiguousarray(array, np.float32)
-            if (fragment, name) in self._buffers:
-                self._buffers[fragment, name].set_data(array)
+            if (key, name) in self._buffers:
+                self._buffers[key, name].set_data(array)
             else:
-                program[name] = self._buffers[fragment, name] = gloo.VertexBuffer(array)
+                program[name] = self._buffers[key, name] = gloo.VertexBuffer(array)
         uniforms["u_size"] = (self._size[0] / self.ratio, self._size[1] / self.ratio)
         for name, value in uniforms.items():
-            if self._uniforms.get((fragment, name)) != value:
-                program[name] = self._uniforms[fragment, name] = value
+            if self._uniforms.get((key, name)) != value:
+                program[name] = self._uniforms[key, name] = value
         program.draw(mode)

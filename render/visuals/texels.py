@@ -1,10 +1,13 @@
 """Prepares a field for the field shader."""
 
+import math
+
 import numpy as np
 
 from ...models.core.frame import Array
 
 _FRINGE = 6  # nodes by which a field is carried on towards walls
+UNPACK_16_BITS = 65535 / 16384, -1.0  # the scale and offset that undo `as_16_bits`
 
 
 class Texels:
@@ -39,6 +42,31 @@ class Texels:
         filled = values.copy()
         filled.ravel()[self._fringe[1]] = values.ravel()[self._fringe[2]]
         return filled
+
+
+def as_16_bits(texels: Array, hue: bool) -> Array:
+    """For drivers without float textures. Values keep the range from -1 to 3, and vectors their direction."""
+    texels = texels.copy()
+    if hue:
+        texels[..., :2] /= np.maximum(1, np.hypot(texels[..., :1], texels[..., 1:2]))
+    return np.clip(16384 * (texels + 1), 0, 65535).round().astype(np.uint16)
+
+
+def part_that_fits(
+    count: int, start: float, length: float, screen: float, most: int
+) -> tuple[slice, float, float]:
+    """Of `count` texels along a stretch of pixels, at most `most`, and the start and length that these cover.
+
+    What lies off the screen goes first, so a long tunnel gets its full detail when you zoom in.
+    """
+    if count <= most or length <= 0:
+        return slice(None), start, length
+    pitch = length / count
+    first, last = (min(max(0, math.floor((pixel - start) / pitch)), count - 1) for pixel in (0, screen))
+    stride = math.ceil((last - first + 1) / (most - 3))
+    kept = range(max(0, first // stride - 1) * stride, min(count, last + stride + 1), stride)
+    left = start + pitch * (kept.start + 0.5 - stride / 2)
+    return slice(kept.start, kept.stop, stride), left, pitch * stride * len(kept)
 
 
 def _nearest_known(missing: Array) -> tuple[Array, Array]:

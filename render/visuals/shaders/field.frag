@@ -2,6 +2,7 @@
 uniform sampler2D u_values;
 uniform sampler2D u_colours;
 uniform vec4 u_rect;
+uniform vec2 u_unpack;  // scale and offset of the texture's numbers
 uniform float u_isolines;
 uniform float u_hue;
 uniform float u_ratio;
@@ -11,7 +12,7 @@ uniform vec4 u_warning;
 varying vec2 v_point;
 
 void main() {
-    vec4 texel = texture2D(u_values, (v_point - u_rect.xy) / u_rect.zw);
+    vec4 texel = texture2D(u_values, (v_point - u_rect.xy) / u_rect.zw) * u_unpack.x + u_unpack.y;
     if (u_hue > 0.5) {
         vec3 hue = texture2D(u_colours, vec2(atan(texel.g, texel.r + 1e-12) / 6.2831853 + 0.5, 0.5)).rgb;
         gl_FragColor = vec4(mix(u_ground.rgb, hue, sqrt(min(1.0, length(texel.rg)))), texel.b);

@@ -3,6 +3,11 @@ uniform float u_disc;
 uniform vec4 u_rim;
 varying vec3 v_colour;
 varying vec4 v_shape;
+#ifdef TRIANGLES
+varying vec2 v_within;
+#else
+#define v_within gl_PointCoord
+#endif
 
 float dart(vec2 p) {
     float flank = dot(vec2(p.x - 0.98, abs(p.y)), vec2(0.33, 0.944));
@@ -12,7 +17,7 @@ float dart(vec2 p) {
 
 void main() {
     float half_size = 0.5 * v_shape.z;
-    vec2 s = (gl_PointCoord - 0.5) * vec2(1.0, -1.0) * (v_shape.z + 1.0) / half_size;
+    vec2 s = (v_within - 0.5) * vec2(1.0, -1.0) * (v_shape.z + 1.0) / half_size;
     vec2 p = vec2(dot(s, v_shape.xy), s.y * v_shape.x - s.x * v_shape.y);
     float edge = half_size * (u_disc > 0.5 ? length(p) - 0.92 : dart(vec2(p.x / v_shape.w, p.y)));
     float detail = smoothstep(3.0, 8.0, half_size);

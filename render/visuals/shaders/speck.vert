@@ -12,5 +12,5 @@ void main() {
     vec2 point = u_place.xy + u_place.zw * a_position;
     gl_Position = vec4(vec2(2.0, -2.0) * point / u_size + vec2(-1.0, 1.0), 0.0, 1.0);
     gl_PointSize = u_pixels;
-    v_colour = texture2DLod(u_colours, vec2((a_value - u_limits.x) * u_limits.y, 0.5), 0.0).rgb;
+    v_colour = texture2D(u_colours, vec2((a_value - u_limits.x) * u_limits.y, 0.5)).rgb;
 }
