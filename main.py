@@ -2,6 +2,7 @@
 
 # The name `swarmscope` exists only once the project is installed.
 # pyright: reportMissingImports=false
+import os
 import sys
 
 from swarmscope.cli.app import execute
@@ -15,6 +16,15 @@ def open_window(scenario: str | None) -> int:
 
 def main() -> None:
     sys.exit(execute(sys.argv[1:], open_window))
+
+
+def windowed() -> None:
+    """The entry point for menus and icons, which have no console."""
+    from swarmscope.gui.starting.no_console import without_console
+
+    if os.environ.get("SWARMSCOPE_PROGRESS"):  # a bundle's window started this process, and reads its output
+        main()
+    sys.exit(without_console(lambda: execute(sys.argv[1:], open_window)))
 
 
 if __name__ == "__main__":

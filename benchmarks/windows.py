@@ -140,7 +140,7 @@ def _draw() -> list[float]:
 
 
 def _driver() -> Any:
-    from swarmscope.gui.launch import application, prepare_process
+    from swarmscope.gui.starting.graphics import application, prepare_process
 
     prepare_process()
     _driver.app = application()

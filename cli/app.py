@@ -21,6 +21,7 @@ from .convert import convert
 from .doctor import doctor
 from .import_plan import import_plan
 from .list import list_presets
+from .prepare import prepare
 from .record import record
 from .run import run
 from .show import show
@@ -58,7 +59,7 @@ def build(open_window: WindowOpener) -> typer.Typer:
         raise typer.Exit(open_window(name))
 
     app.command("list")(list_presets)
-    for command in (show, run, record, sweep, verify, import_plan, analyze, convert, doctor):
+    for command in (show, run, record, sweep, verify, import_plan, analyze, convert, doctor, prepare):
         app.command()(command)
     return app
 

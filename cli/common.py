@@ -96,10 +96,16 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
 
     from rich.console import Console
     from rich.markup import escape
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import MofNCompleteColumn, Progress, ProgressColumn
+
+    from ..models.numerics.compiling import compiling
+
+    class CompilingColumn(ProgressColumn):
+        def render(self, task: object) -> str:
+            return compiling.status()
 
     console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn(), CompilingColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(escape(label), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

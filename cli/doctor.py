@@ -15,6 +15,7 @@ def doctor() -> None:
     from ..models.numerics import jit, threads
     from ..render import display, offscreen
     from ..render.output import movie
+    from ..render.visuals import driver
 
     versions = (
         f"{name} {importlib.metadata.version(name)}"
@@ -22,7 +23,11 @@ def doctor() -> None:
     )
     rows = [("ok", "Versions", f"Python {platform.python_version()}, {', '.join(versions)}")]
     try:
-        rows.append(("ok", "OpenGL", offscreen.renderer_name()))
+        offscreen.make_current()
+        limits = driver.limits()
+        rows.append(("ok", "OpenGL", driver.name()))
+        sizes = f"points up to {limits.point:g} px, textures up to {limits.texture:,} px"
+        rows.append(("ok", "Drawing", f"a test card has the right pixels; {sizes}"))
     except RunError as error:
         rows.append(("MISSING", "OpenGL", str(error)))
     if problem := display.missing_libraries():

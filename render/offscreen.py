@@ -7,8 +7,7 @@ from functools import cache
 from typing import Any
 
 from ..models.core.errors import RunError
-
-INSTALL_GL = "sudo apt-get install libegl1 libgl1 libgl1-mesa-dri"
+from . import opengl
 
 
 @cache
@@ -17,25 +16,26 @@ def _context() -> Any:
     if linux:
         os.environ.setdefault("EGL_PLATFORM", "surfaceless")
         os.environ.setdefault("EGL_LOG_LEVEL", "fatal")
+    opengl.choose_library()
     logging.getLogger("vispy").disabled = True  # it would warn that it cannot find a screen's resolution
     try:
         from vispy import app
 
-        return app.Canvas(app="egl" if linux else "pyside6", size=(16, 16), show=False, dpi=96)
+        from . import trial
+
+        canvas = app.Canvas(app="egl" if linux else "pyside6", size=(16, 16), show=False, dpi=96)
+        opengl.share_library_with_qt()
+        canvas.set_current()
+        fault = trial.fault()
     except Exception as error:  # each missing library fails in its own way
-        advice = f"On Debian or Ubuntu: {INSTALL_GL}" if linux else "Update the graphics driver."
-        raise RunError(f"OpenGL is not available ({str(error).strip().splitlines()[-1]}). {advice}") from None
+        canvas, fault = None, (str(error).strip() or repr(error)).splitlines()[-1]
     finally:
         logging.getLogger("vispy").disabled = False
+    if fault:
+        raise RunError(opengl.unusable(fault))
+    return canvas
 
 
 def make_current() -> None:
+    """Raises `RunError` unless the driver has drawn a test card correctly."""
     _context().set_current()
-
-
-def renderer_name() -> str:
-    from vispy import gloo
-
-    gl: Any = gloo.gl
-    make_current()
-    return f"{gl.glGetParameter(gl.GL_RENDERER)}, OpenGL {gl.glGetParameter(gl.GL_VERSION)}"

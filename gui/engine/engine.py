@@ -76,8 +76,8 @@ class Engine(QThread):
         self._progress: deque[tuple[float, float]] = deque(maxlen=20)
 
     @property
-    def compiling(self) -> bool:
-        return compiling.depth > 0
+    def compiling(self) -> str:
+        return compiling.status()
 
     def send(self, command: Command, then: Answer | None = None) -> None:
         """Queue a command. If it succeeds, `then` gets its result, back in the GUI thread."""

@@ -13,11 +13,11 @@ def own_program() -> list[str]:
     return [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-P", "-m", "swarmscope"]
 
 
-def start_command(arguments: Sequence[str], errors: Any) -> subprocess.Popen[bytes]:
+def start_command(arguments: Sequence[str], errors: Any, windows_flags: int = 0) -> subprocess.Popen[bytes]:
     """`errors` is a file for the child's messages."""
     return subprocess.Popen(
         [*own_program(), *arguments], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors,
-        env=os.environ | {"SWARMSCOPE_PROGRESS": "1"},
+        env=os.environ | {"SWARMSCOPE_PROGRESS": "1"}, creationflags=windows_flags,
     )  # fmt: skip
 
 

@@ -4,15 +4,13 @@ import math
 from time import perf_counter
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from ..engine.engine import Engine
 from ..files.recording import Recording
 from ..viewer import Viewer
 from ..widgets.basics import plain_label
 from .task_bar import TaskBar
-
-_COMPILING = "Compiling the model. This takes up to half a minute, the first time only."
 
 
 class StatusLine(QStatusBar):
@@ -29,8 +27,11 @@ class StatusLine(QStatusBar):
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setIndent(6)
         self.addWidget(self.hint, 1)
-        for widget in (tasks, self.place, self.state):
+        self.busy = QProgressBar(maximum=0)
+        self.busy.setFixedSize(110, 14)
+        for widget in (tasks, self.place, self.state, self.busy):
             self.addPermanentWidget(widget)
+        self.busy.hide()
         self.ticker = QTimer(self, interval=250)
         self.ticker.timeout.connect(self._show_state)
         self.ticker.start()
@@ -43,14 +44,14 @@ class StatusLine(QStatusBar):
         self.clearMessage()
 
     def _show_state(self) -> None:
-        text = self._state()
+        since = self._engine.busy_since
+        waiting = bool(since and perf_counter() - since > 0.7)
+        text = (self._engine.compiling or "Working") + "…" if waiting else self._state()
+        self.busy.setVisible(waiting)
         self.state.setText(f"  {text}  ")
         self.state_shown.emit(text)
 
     def _state(self) -> str:
-        since = self._engine.busy_since
-        if since and perf_counter() - since > 0.7:
-            return _COMPILING if self._engine.compiling else "Working…"
         if recorder := self._recording.recorder:
             return f"Recording: {recorder.seconds:.1f} s"
         if not self._viewer.scenes:

@@ -11,6 +11,12 @@ class _Watch(event.Listener):
     seconds = 0.0
     _began = 0.0
 
+    def status(self) -> str:
+        """For whoever waits. Loading a kernel from the cache is too brief to mention."""
+        if not _kernels.depth:
+            return ""
+        return f"Compiling for the first use: part {_kernels.done + 1}"
+
     def on_start(self, event: Any) -> None:
         self._began = self._began if self.depth else perf_counter()
         self.depth += 1
@@ -20,5 +26,19 @@ class _Watch(event.Listener):
         self.seconds += 0 if self.depth else perf_counter() - self._began
 
 
-compiling = _Watch()
+class _Count(event.Listener):
+    """Of the kernels that were really compiled, without the helpers inside them."""
+
+    depth = done = 0
+
+    def on_start(self, event: Any) -> None:
+        self.depth += 1
+
+    def on_end(self, event: Any) -> None:
+        self.depth -= 1
+        self.done += not self.depth
+
+
+compiling, _kernels = _Watch(), _Count()
+event.register("numba:compile", _kernels)
 event.register("numba:compiler_lock", compiling)

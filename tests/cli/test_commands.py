@@ -168,11 +168,15 @@ def test_300_people_leave_a_real_building_and_pedpy_reads_it(cli, tmp_path):
     assert len(paths) == 300 and shapely.covers(floor, paths).all()
 
 
-def test_doctor_passes_here_and_names_a_missing_package(monkeypatch):
+def test_doctor_passes_here():
+    result = swarmscope("doctor")
+    assert result.returncode == 0 and "right pixels" in result.stdout and "libx264" in result.stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems need no packages")
+def test_a_missing_package_is_named(monkeypatch):
     from swarmscope.render import display
 
-    result = swarmscope("doctor")
-    assert result.returncode == 0 and "OpenGL" in result.stdout and "libx264" in result.stdout
     monkeypatch.setitem(display._LIBRARIES, "libnot-there.so.0", "libnot-there0")
     assert "apt-get install libnot-there0" in display.missing_libraries()
 

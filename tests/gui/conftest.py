@@ -7,7 +7,7 @@ from driver import Driver
 
 @pytest.fixture(scope="session")
 def qapp(display):
-    from swarmscope.gui.launch import application, prepare_process
+    from swarmscope.gui.starting.graphics import application, prepare_process
 
     prepare_process()
     return application()

@@ -1,6 +1,7 @@
 import csv
 import signal
 import subprocess
+import sys
 import time
 import warnings
 from dataclasses import replace
@@ -271,8 +272,9 @@ def test_every_model_draws_all_its_layers_in_both_themes(ui):
     assert not ui.problems
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="uses xdotool and SIGTERM")
 def test_the_real_program_opens_running_and_closes_cleanly(display):
-    env = environment(DISPLAY=display, NUMBA_THREADING_LAYER="workqueue", QT_QPA_PLATFORM="wayland")
+    env = environment(DISPLAY=display, NUMBA_THREADING_LAYER="workqueue", WAYLAND_DISPLAY="gone")
     with subprocess.Popen(command(), env=env, stderr=subprocess.PIPE, text=True) as process:
         search = ["xdotool", "search", "--all", "--pid", str(process.pid), "--name", "Scare at the door"]
         wait_for(

@@ -7,7 +7,7 @@ from driver import Driver
 from PySide6.QtCore import QPoint
 from support import scenario
 
-from swarmscope.gui.launch import application, prepare_process
+from swarmscope.gui.starting.graphics import application, prepare_process
 
 prepare_process()
 app = application()
