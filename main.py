@@ -2,7 +2,6 @@
 
 # The name `swarmscope` exists only once the project is installed.
 # pyright: reportMissingImports=false
-import os
 import sys
 
 from swarmscope.cli.app import execute
@@ -22,8 +21,6 @@ def windowed() -> None:
     """The entry point for menus and icons, which have no console."""
     from swarmscope.gui.starting.no_console import without_console
 
-    if os.environ.get("SWARMSCOPE_PROGRESS"):  # a bundle's window started this process, and reads its output
-        main()
     sys.exit(without_console(lambda: execute(sys.argv[1:], open_window)))
 
 

@@ -93,7 +93,9 @@ def _start_again(fault: str) -> int:
     else:
         raise RunError(opengl.unusable(fault))
     program = [*own_program(), *sys.argv[1:]]
-    if sys.platform == "win32":  # there `exec` would not wait
+    if (
+        sys.platform == "win32" or sys.stderr is not sys.__stderr__
+    ):  # `exec` would not wait, or would lose the log
         return subprocess.call(program, env=os.environ | change, stderr=sys.stderr)
     os.execve(program[0], program, os.environ | change)
 

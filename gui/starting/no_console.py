@@ -12,9 +12,13 @@ from ..settings import state_folder
 from .graphics import application
 
 _MOST_BYTES = 10**6
+_WATCHED = "SWARMSCOPE_WATCHED"  # tells a child process that its parent reads its output
 
 
 def without_console(main: Callable[[], int]) -> int:
+    if os.environ.get(_WATCHED):
+        return main()
+    os.environ[_WATCHED] = "1"
     path = _open_log()
     start = sys.stderr.tell() if path else 0
     code = main()

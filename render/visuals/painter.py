@@ -60,9 +60,11 @@ def path(points: Array) -> Array:
     return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2)
 
 
-def shader_sources(vertex: str, fragment: str, mode: str) -> list[str]:
+def _shader_sources(vertex: str, fragment: str, mode: str) -> tuple[str, str]:
     head = f"#version 120\n#define {mode.upper()}\n"
-    return [head + (_SHADERS / name).read_text() for name in (f"{vertex}.vert", f"{fragment}.frag")]
+    return head + (_SHADERS / f"{vertex}.vert").read_text(), head + (
+        _SHADERS / f"{fragment}.frag"
+    ).read_text()
 
 
 class Painter:
@@ -158,7 +160,7 @@ class Painter:
         }
         largest = pixels / (1 + 0.3 * (0 if depth is None else depth.min(initial=0))) + 1
         if as_squares := largest > self.limits.point:
-            centres, reach = place[:2] + place[2:] * position, largest / self.ratio
+            centres, reach = np.add(place[:2], place[2:] * position), largest / self.ratio
             seen = ((centres > -reach) & (centres < np.divide(self._size, self.ratio) + reach)).all(axis=1)
             vertices = {
                 name: np.repeat(array[seen], len(_SQUARE), axis=0) for name, array in vertices.items()
@@ -264,7 +266,7 @@ class Painter:
             return
         key = f"{fragment} {mode}"
         if key not in self._programs:
-            self._programs[key] = gloo.Program(*shader_sources(vertex, fragment, mode))
+            self._programs[key] = gloo.Program(*_shader_sources(vertex, fragment, mode))
         program = self._programs[key]
         for name, array in vertices.items():
             array = np.ascontiguousarray(array, np.float32)

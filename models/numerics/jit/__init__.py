@@ -15,9 +15,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering and fusing only: infinities and NaN keep their meaning.
 _FAST = {"reassoc", "contract", "arcp", "nsz", "afn"}
-_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}  # nothing calls from C, and wrappers take time
-_KERNEL = _COMMON | {"nogil": True, "_nrt": True}
-_HELPER = _COMMON | {"fastmath": False, "_nrt": False, "forceinline": True}
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}  # nothing calls them from C
+_KERNEL: dict[str, Any] = _COMMON | {"nogil": True, "_nrt": True}
+_HELPER: dict[str, Any] = _COMMON | {"fastmath": False, "_nrt": False, "forceinline": True}
 
 
 @overload

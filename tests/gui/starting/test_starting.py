@@ -81,6 +81,7 @@ def test_without_a_console_a_failure_is_logged_and_shown(qapp, monkeypatch):
     with monkeypatch.context() as patch:
         for stream in ("stdout", "stderr"):
             patch.setattr(sys, stream, None)
+        patch.setenv("SWARMSCOPE_WATCHED", "")
         patch.setattr("signal.signal", lambda *_: None)
         code = without_console(lambda: execute(["open", "群れ.toml"], open_window))
         sys.stderr.close()
