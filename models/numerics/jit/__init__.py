@@ -17,7 +17,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST = {"reassoc", "contract", "arcp", "nsz", "afn"}
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}  # nothing calls them from C
 _KERNEL: dict[str, Any] = _COMMON | {"nogil": True, "_nrt": True}
-_HELPER: dict[str, Any] = _COMMON | {"fastmath": False, "_nrt": False, "forceinline": True}
+_HELPER: dict[str, Any] = _COMMON | {
+    "fastmath": False,
+    "_nrt": False,
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+}
 
 
 @overload
@@ -55,7 +60,7 @@ def helper(function: Function) -> Function:
     Called from Python, it stays plain Python.
     """
     # `register_jitable` would compile it again for each kind of caller: kernel, fast kernel and helper.
-    compiled: Any = numba.njit(no_cpython_wrapper=True, **_HELPER)(function)
+    compiled: Any = numba.njit(**_HELPER)(function)
 
     class Call(AbstractTemplate):
         key = function

@@ -40,7 +40,8 @@ def _parts(item: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[str
     elif isinstance(item, tuple | list | types.BaseTuple):
         # Numba's name for a named tuple leaves out its fields, whose order is built into the code.
         yield f"{len(item)} {getattr(item, '_fields', '')} {getattr(item, 'fields', '')}"
-        for member in getattr(item, "types", item):
+        members: Any = item
+        for member in members:
             yield from _parts(member, names, seen)
     elif isinstance(item, np.ndarray):
         yield pickle.dumps(item).hex()
