@@ -1,204 +1,120 @@
-"""Prints one table: real experiments, our default crowd and JuPedSim's default model.
+"""Prints one table and draws one plot: real experiments, our default crowd and JuPedSim's default model.
 
-Both models get the same floor and the same start places, and one piece of code measures both.
-It takes several minutes, nearly all of them JuPedSim's.
+Both models get the same floor, and people at the same places and times. It takes several minutes, nearly all of
+them JuPedSim's.
 """
 
 import argparse
-import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-import shapely
-from shapely import Polygon, box
+from crowd_cases import FRAME, Case, Figure, Tracks, cases
 
 from swarmscope.lab.reference import markdown_table
-from swarmscope.lab.running.run import Run
-from swarmscope.lab.scenario.file import from_table
 from swarmscope.lab.verifying.verify import FIRST_SEED
-from swarmscope.models.measures.gauges import steady_flow
 from swarmscope.models.numerics import threads
 
-FRAME = 0.2  # seconds between samples
-PEER_RADIUS = 0.2  # JuPedSim refuses anyone who starts closer to a wall
-
-Tracks = np.ndarray  # (frames, people, 2), NaN once a person has left
+Row = tuple[Figure, np.ndarray, np.ndarray]  # with our values and the peer's, one for each seed
 
 
-@dataclass(frozen=True)
-class Figure:
-    label: str
-    read: Callable[[Tracks], float]
-    real: str
-    low: float
-    high: float
-    fitted: bool
-
-    def cell(self, runs: list[Tracks]) -> str:
-        values = np.array([self.read(tracks) for tracks in runs])
-        known = values[np.isfinite(values)]
-        if not len(known):
-            return "clogs, **miss**"
-        text = f"{known.mean():.2f}" + ("" if self.low <= known.mean() <= self.high else " **miss**")
-        return text + (
-            f" ({len(values) - len(known)} of {len(values)} clog)" if len(known) < len(values) else ""
-        )
-
-
-@dataclass(frozen=True)
-class Case:
-    """Everyone walks towards -y, and leaves in the floor's last metre."""
-
-    floor: Any  # a polygon, which shapely's unions do not promise
-    start: Polygon
-    people: int
-    seconds: float
-    figures: tuple[Figure, ...]
-
-    @property
-    def goal(self) -> Polygon:
-        left, bottom, right, _ = self.floor.bounds
-        return self.floor.intersection(box(left, bottom, right, bottom + 1)).envelope
-
-    def blank_tracks(self) -> Tracks:
-        return np.full((round(self.seconds / FRAME), self.people, 2), np.nan)
-
-
-def ours(case: Case, seed: int) -> Tracks:
-    start = case.start.intersection(case.floor.buffer(-1.05 * PEER_RADIUS))
-    objects = [{"kind": "exit", "shape": case.goal.wkt}, {"kind": "start", "shape": start.wkt}]
-    table = {"format": 1, "model": "crowd", "seed": seed, "parameters": {"agents": case.people}}
-    run = Run(from_table(table | {"world": {"outline": case.floor.wkt, "objects": objects}}))
-    tracks = case.blank_tracks()
-    for frame, places in enumerate(tracks):
-        run.advance_to(frame * FRAME)
-        places[run.model.agents["id"]] = run.model.position
-    return tracks
-
-
-def jupedsim(case: Case, starts: np.ndarray) -> Tracks:
+def jupedsim(case: Case, ours: Tracks) -> Tracks:
+    """Someone whose place is taken when they are due waits, as at our entrances."""
     import jupedsim as jps
 
     peer = jps.Simulation(model=jps.CollisionFreeSpeedModel(), geometry=case.floor)
-    stage = peer.add_exit_stage(case.goal)
-    journey = peer.add_journey(jps.JourneyDescription([stage]))
-    rows = {}
-    for row, (x, y) in enumerate(starts.tolist()):
-        person = jps.CollisionFreeSpeedModelAgentParameters(
-            position=(x, y), journey_id=journey, stage_id=stage
-        )
-        rows[peer.add_agent(person)] = row
-    tracks = case.blank_tracks()
-    for places in tracks:
+    stages = [peer.add_exit_stage(goal) for goal in case.goals.values()]
+    journeys = [peer.add_journey(jps.JourneyDescription([stage])) for stage in stages]
+    born = np.isfinite(ours[..., 0]).argmax(axis=0)
+    tracks, rows, waiting = case.blank_tracks(), {}, []
+    for frame, places in enumerate(tracks):
+        waiting += np.flatnonzero(born == frame).tolist()
+        for row in list(waiting):
+            x, y = ours[born[row], row].tolist()
+            goal = int(bool(case.counterflow) and y < 0)
+            person = jps.CollisionFreeSpeedModelAgentParameters(
+                position=(x, y), journey_id=journeys[goal], stage_id=stages[goal]
+            )
+            try:
+                rows[peer.add_agent(person)] = row
+            except RuntimeError:
+                continue
+            waiting.remove(row)
         for agent in peer.agents():
             places[rows[agent.id]] = agent.position
         peer.iterate(round(FRAME / peer.delta_time()))
     return tracks
 
 
-def passing_times(tracks: Tracks) -> np.ndarray:
-    """When people first cross y = 0, in order."""
-    past = tracks[..., 1] < 0
-    return FRAME * np.sort(past.argmax(axis=0)[past.any(axis=0)])
+def mean_of(values: np.ndarray) -> float:
+    return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
 
 
-def flow(tracks: Tracks) -> float:
-    times = passing_times(tracks)
-    return steady_flow(times)[0] if len(times) > 0.9 * tracks.shape[1] else math.nan
+def cell(figure: Figure, values: np.ndarray) -> str:
+    mean, clogs = mean_of(values), int(np.isnan(values).sum())
+    if np.isnan(mean):
+        return "clogs"
+    if figure.band:
+        verdict = "inside" if figure.band[0] <= mean <= figure.band[1] else "outside"
+    else:
+        verdict = f"{round(100 * (mean / figure.real - 1)):+d} %".replace("-", "−")
+    return f"{mean:.2f} ({verdict}" + (f"; {clogs} of {len(values)} clog)" if clogs else ")")
 
 
-def in_box(tracks: Tracks, area: Polygon, first: float, last: float) -> tuple[float, float]:
-    """Mean density and speed in the area between two times. Speed is taken over 0.4 s."""
-    if math.isnan(first):
-        return math.nan, math.nan
-    frames = np.arange(max(1, round(first / FRAME)), min(round(last / FRAME), len(tracks) - 1))
-    inside = shapely.contains_xy(area, tracks[frames, :, 0], tracks[frames, :, 1])
-    speed = np.linalg.norm(tracks[frames + 1] - tracks[frames - 1], axis=2) / (2 * FRAME)
-    return inside.sum() / len(frames) / area.area, float(np.nanmean(speed[inside]))
+def table(rows: list[Row]) -> str:
+    lines = []
+    for figure, own, peer in rows:
+        real = f"{figure.real:.2f}" + (" ({:.2f} to {:.2f})".format(*figure.band) if figure.band else "")
+        lines.append(
+            [f"{figure.label}, {figure.unit}", real, cell(figure, own), cell(figure, peer), figure.role]
+        )
+    return markdown_table(["Figure", "Experiment", "Swarmscope", "JuPedSim 1.4.2", "Ours is"], lines)
 
 
-def corridor(width: float, density: float, speed: float, fitted: bool) -> Case:
-    """A long corridor, filled evenly and read in the middle before the ends are felt there."""
-    figure = Figure(
-        f"Corridor {width:g} m wide at {density:.2f} /m²: speed, m/s",
-        lambda tracks: in_box(tracks, box(0, 10, width, 35), 5, 15)[1],
-        f"{speed:.2f} ± 0.15", speed - 0.15, speed + 0.15, fitted,
-    )  # fmt: skip
-    return Case(box(0, -20, width, 60), box(0, 0, width, 60), round(60 * width * density), 15.4, (figure,))
+def plot(rows: list[Row], path: Path) -> None:
+    from matplotlib.figure import Figure as Picture
 
-
-def within_a_fifth(label: str, read: Callable[[Tracks], float], real: float, fitted: bool) -> Figure:
-    return Figure(label, read, f"{real:.2f} ± 20 %", 0.8 * real, 1.2 * real, fitted)
-
-
-def entrance() -> Case:
-    side = [(0.25, -1.1), (0.25, -0.15), (0.4, 0), (2.8, 0), (2.8, 6.7)]
-    floor = Polygon(side + [(-x, y) for x, y in reversed(side)]).union(box(-2.8, -4, 2.8, -1.1))
-
-    def before_gate(tracks: Tracks) -> tuple[float, float]:
-        return in_box(tracks, box(-0.4, 0.5, 0.4, 1.3), *steady_flow(passing_times(tracks))[1:])
-
-    figures = (
-        within_a_fifth("Entrance 0.5 m wide: flow, 1/s", flow, 1.16, True),
-        within_a_fifth(
-            "Before that entrance: density, 1/m²", lambda tracks: before_gate(tracks)[0], 7.5, False
-        ),
-        within_a_fifth(
-            "Before that entrance: speed, m/s", lambda tracks: before_gate(tracks)[1], 0.13, False
-        ),
+    picture = Picture(figsize=(8, 6), layout="constrained")
+    axes = picture.subplots()
+    real, own, peer = np.array([(figure.real, mean_of(a), mean_of(b)) for figure, a, b in rows]).T
+    own, peer, place = 100 * (own / real - 1), 100 * (peer / real - 1), np.arange(len(rows))
+    for at, (figure, _, _) in enumerate(rows):
+        low, high = 100 * (np.array(figure.band) / figure.real - 1) if figure.band else (-10, 10)
+        axes.barh(
+            at, high - low, 1, low, color="0.9", label=None if at else "within 10 %, or the single-file band"
+        )
+    predicted = np.array([figure.role == "predicted" for figure, _, _ in rows])
+    axes.axvline(0, color="0.4", linewidth=0.8)
+    axes.plot(own[predicted], place[predicted], "o", color="C0", label="Swarmscope, predicted")
+    axes.plot(
+        own[~predicted], place[~predicted], "o", color="C0", fillstyle="none", label="Swarmscope, fitted"
     )
-    return Case(floor, box(-2.8, 0, 2.8, 5), 75, 200, figures)
-
-
-def fed_corridor(exit_width: float, people: int, real: float) -> Case:
-    """The 1.8 x 8 m corridor. The waiting room and the depth of the exit are our guesses."""
-    room, door = box(-5, 4, 5, 14), box(-exit_width / 2, -4.2, exit_width / 2, -4)
-    floor = shapely.union_all([room, box(-0.9, -4, 0.9, 4), door, box(-2, -7, 2, -4.2)])
-    label = f"Corridor 1.8 m wide with a {exit_width:g} m exit: flow, 1/s"
-    return Case(floor, room, people, 250, (within_a_fifth(label, flow, real, False),))
-
-
-def passage(width: float) -> Case:
-    room = box(-6, 3, 6, 13)
-    floor = shapely.union_all([room, box(-width / 2, 0, width / 2, 3), box(-6, -4, 6, 0)])
-    label = f"Passage {width:g} m wide, 3 m long: flow, 1/(m s)"
-    figure = Figure(label, lambda tracks: flow(tracks) / width, "1.3 to 1.9 (usual range)", 1.3, 1.9, True)
-    return Case(floor, room, round(60 + 60 * width), 200, (figure,))
-
-
-def cases() -> Iterator[Case]:
-    for density, speed in ((0.5, 1.34), (1.14, 1.2), (1.68, 0.96), (3.06, 0.34)):
-        yield corridor(1.8, density, speed, fitted=True)
-    yield corridor(5, 0.3, 1.43, fitted=False)
-    yield entrance()
-    yield fed_corridor(1.8, 220, 2.9)
-    yield fed_corridor(0.7, 148, 1.69)
-    yield from map(passage, (1, 2, 4))
+    axes.plot(peer, place, "x", color="C1", label="JuPedSim, untuned (absent where it clogs)")
+    axes.set_yticks(
+        place, [figure.label + " (assumed)" * (figure.role == "assumed") for figure, _, _ in rows]
+    )
+    axes.set(xlabel="Difference from the experiment (%)", ylim=(len(rows) - 0.5, -0.5))
+    picture.legend(loc="outside lower center", ncols=2, frameon=False)
+    picture.savefig(path, dpi=100)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3, help="runs of each case to average")
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
+    parser.add_argument("--plot", type=Path, help="the picture to write")
     options = parser.parse_args()
     threads.set_threads(1)
-    rows = []
+    rows: list[Row] = []
     for case in cases():
-        own = [ours(case, options.first_seed + k) for k in range(options.seeds)]
-        peer = [jupedsim(case, tracks[0]) for tracks in own]
-        rows += [
-            [
-                item.label,
-                item.real,
-                item.cell(own),
-                item.cell(peer),
-                "fitted" if item.fitted else "independent",
-            ]
-            for item in case.figures
-        ]
-    print(markdown_table(["Figure", "Experiment", "Swarmscope", "JuPedSim 1.4.2", "Ours is"], rows), end="")
+        own = [case.simulate(options.first_seed + k) for k in range(options.seeds)]
+        peer = [jupedsim(case, tracks) for tracks in own]
+        for figure in case.figures:
+            rows.append(
+                (figure, np.array(list(map(figure.read, own))), np.array(list(map(figure.read, peer))))
+            )
+    print(table(rows), end="")
+    if options.plot:
+        plot(rows, options.plot)
 
 
 if __name__ == "__main__":

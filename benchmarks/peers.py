@@ -39,7 +39,7 @@ def boids() -> Iterator[Row]:
     yield against("Boids, 400 birds, 100 steps", "Mesa", theirs, many / 500, 1000)
 
 
-def hall(agents: int = 10_000, attacker: bool = False) -> Run:
+def hall(agents: int = 10_000, attacker: bool = False, walking: str = "time-gap") -> Run:
     """A 77 m hall at 10,000 people, with a row of pillars and one 2 m exit."""
     side = 77 * (agents / 10_000) ** 0.5
     pillars = [shapely.Point(x, side - 8).buffer(0.5, quad_segs=2) for x in np.arange(7, side - 3, 7)]
@@ -51,7 +51,8 @@ def hall(agents: int = 10_000, attacker: bool = False) -> Run:
         "outline": shapely.box(0, 0, side, side).wkt,
         "objects": [{"kind": k, "shape": s.wkt} for k, s in objects],
     }
-    return Run(from_table({"format": 1, "model": "crowd", "parameters": {"agents": agents}, "world": world}))
+    values = {"agents": agents, "walking": walking}
+    return Run(from_table({"format": 1, "model": "crowd", "parameters": values, "world": world}))
 
 
 def crowd() -> Iterator[Row]:
@@ -66,11 +67,10 @@ def crowd() -> Iterator[Row]:
     peer = jupedsim.Simulation(model=jupedsim.CollisionFreeSpeedModel(), geometry=floor)
     stage = peer.add_exit_stage(shapely.box(37.5, 77.2, 39.5, 78))
     journey = peer.add_journey(jupedsim.JourneyDescription([stage]))
-    radius = min(0.2, calm.model.p.push_range / 2)  # it refuses people who overlap
     for x, y in calm.model.position.tolist():
         peer.add_agent(
             jupedsim.CollisionFreeSpeedModelAgentParameters(
-                position=(x, y), journey_id=journey, stage_id=stage, radius=radius
+                position=(x, y), journey_id=journey, stage_id=stage
             )
         )
     second = round(1 / calm.model.dt)
@@ -86,6 +86,15 @@ def crowd() -> Iterator[Row]:
     )
     yield against("10,000 people, a simulated second", "JuPedSim", theirs, ours, 50)
     yield against("The same with an attacker", "JuPedSim, without one", theirs, ours_attacked, 20)
+
+
+def walking() -> Iterator[Row]:
+    """The default law beside the density law, which was the default of version 0.1."""
+    for work, attacker in (("10,000 people by time gap", False), ("The same with an attacker", True)):
+        runs = hall(attacker=attacker, walking="density"), hall(attacker=attacker)
+        # Six seconds at a time, so that several route solves are counted under either law.
+        times = medians(*(steps(run, round(6 / run.model.dt)) for run in runs), rounds=3)
+        yield against(work, "by density", times[0] / 6, times[1] / 6, 1)
 
 
 def eikonal() -> Iterator[Row]:

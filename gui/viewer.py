@@ -129,7 +129,7 @@ class Viewer(QObject):
             if scene.model is self.scene.model or changes.keys() <= {"theme", "plots"}:
                 scene.view = scene.view.model_copy(update=own)
                 self.send(SetView(slot, scene.view, self.snapshot.generation))
-        if self.scenes and changes.keys() & {"theme", "plots"}:
+        if self.scenes and changes.keys() & {"theme", "plots", "chart"}:
             self.plots_changed.emit()
         self.picture_changed.emit()
 

@@ -12,6 +12,7 @@ from ..models.bases.model import Model
 from ..models.core.parameters import Value
 from ..models.registry import model_named
 from .files.writing import write_text
+from .scenario.scenario import default_values
 
 _BLOCK = re.compile(r"(<!-- (parameters|metrics): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
@@ -33,10 +34,12 @@ def _shown(value: Value) -> str:
 
 def parameter_table(model: type[Model]) -> str:
     sets = model.parameter_sets.values()
+    columns = [default_values(model, name) for name in model.parameter_sets or [""]]
     rows = []
     for item in model.parameters:
-        defaults = [choice.values.get(item.name, item.default) for choice in sets] or [item.default]
+        defaults = [values[item.name] for values in columns]
         meaning = item.help + ("" if item.live else " Restarts the run.")
+        meaning += ' Only with `{} = "{}"`.'.format(*item.needs) if item.needs else ""
         rows.append([f"`{item.name}`", item.symbol, *map(_shown, defaults), item.unit, item.allowed, meaning])
     titles = [choice.title for choice in sets] or ["Default"]
     return markdown_table(["Parameter", "Symbol", *titles, "Unit", "Allowed", "Meaning"], rows)

@@ -54,6 +54,7 @@ def model_page(scenario: Scenario) -> str:
     rows = [
         [p.label, p.symbol, f"{shown(defaults[p.name])} {p.unit * scenario.has_units}", p.help]
         for p in model.declared()
+        if p.acts(scenario.parameters)
     ]
     parts.append(f"<h3>Parameters and their defaults</h3>{_table(rows)}")
     parts.append(

@@ -16,7 +16,8 @@ from .questions import accepted
 
 
 def rampable(run: RunState) -> list[Parameter]:
-    return [item for item in run.scenario.model.declared() if item.live and isinstance(item.default, float)]
+    smooth = [item for item in run.scenario.model.declared() if item.live and isinstance(item.default, float)]
+    return [item for item in smooth if item.acts(run.values)]
 
 
 class RampDialog(FormDialog):

@@ -23,6 +23,7 @@ class Readings:
     spectrum: Chart | None
     probe: Chart | None
     sketch: list[Mark]
+    chart: Chart | None = None
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class Observer:
             self._spectrum[1],
             model.probe(*self.point) if self.point else None,
             model.sketch(),
+            getattr(model, chart)() if (chart := timeline.run.scenario.view.chart) else None,
         )
         # However costly the readings are, they take a fifth of the time at most.
         self._next_reading = perf_counter() + max(_READING_SECONDS, min(5.0, 4 * (perf_counter() - began)))

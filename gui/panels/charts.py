@@ -1,4 +1,4 @@
-"""A model's own charts: its stability spectrum, a probe's reading, and a sketch of its rules."""
+"""A model's own charts: those that it publishes, its spectrum, a probe's reading, and a sketch of its rules."""
 
 import html
 import math
@@ -18,7 +18,7 @@ from ..widgets.style import theme
 class ChartPanel(QWidget):
     export_asked = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, height: int = 135) -> None:
         super().__init__()
         self.chart: Chart | None = None
         self.graphs, self._title, self._notes = (
@@ -28,7 +28,7 @@ class ChartPanel(QWidget):
         )
         self._notes.setTextFormat(Qt.TextFormat.RichText)
         self._notes.setStyleSheet("font-size: 11px")
-        self.graphs.setFixedHeight(135)
+        self.graphs.setFixedHeight(height)
         head = row(
             self._title,
             icon_button("tray-arrow-down", "Export as CSV, PNG or SVG", self.export_asked.emit),

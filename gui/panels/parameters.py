@@ -1,4 +1,4 @@
-"""All of a model's parameters, in foldable groups."""
+"""The parameters that act in a run, in foldable groups."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QBoxLayout
 
 from ...lab.scenario.scenario import Scenario
-from ...models.core.parameters import Value
+from ...models.core.parameters import Parameter, Value
 from ..widgets.basics import Choice, Scroller, Section, column, plain_label, row, sentence, tip
 from ..widgets.editors import Editor
 
@@ -23,13 +23,14 @@ class ParameterPanel(Scroller):
         self._built_for: object = None
 
     def show_run(self, scenario: Scenario, values: Mapping[str, Value]) -> None:
-        if self._built_for != (scenario.model, scenario.parameter_set):
-            self._built_for = scenario.model, scenario.parameter_set
-            self._build(scenario)
+        acting = [parameter for parameter in scenario.model.declared() if parameter.acts(values)]
+        if self._built_for != (scenario.model, scenario.parameter_set, acting):
+            self._built_for = scenario.model, scenario.parameter_set, acting
+            self._build(scenario, acting)
         for name, editor in self.editors.items():
             editor.show_value(values[name])
 
-    def _build(self, scenario: Scenario) -> None:
+    def _build(self, scenario: Scenario, acting: list[Parameter]) -> None:
         layout, defaults = column(margin=8, spacing=4), scenario.defaults()
         if sets := scenario.model.parameter_sets:
             choice = Choice(((item.title, name) for name, item in sets.items()), self.set_chosen.emit)
@@ -38,7 +39,7 @@ class ParameterPanel(Scroller):
             choice.setToolTip(tip("Puts every parameter at that set's value, and restarts the run."))
             layout.addLayout(row(plain_label("Parameter set"), None, choice))
         self.editors, groups = {}, dict[str, QBoxLayout]()
-        for parameter in scenario.model.declared():
+        for parameter in acting:
             editor = Editor(parameter, defaults[parameter.name], parameter.unit if scenario.has_units else "")
             editor.changed.connect(self.changed)
             self.editors[parameter.name] = editor

@@ -28,6 +28,7 @@ def reading(quantity: Quantity, value: float) -> str:
 
 class PlotsPanel(QWidget):
     chosen = Signal(object)  # names to plot
+    chart_chosen = Signal(str)  # empty for none
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,14 +56,13 @@ class PlotsPanel(QWidget):
         self._scene, self._metrics = scenes[0], scenes[0].model.quantities("metric")
         names = scenes[0].view.plots
         self.menu.clear()
+        for name, chart in self._scene.model.quantities("chart").items():
+            self._offer(chart, name == self._scene.view.chart)
+        self.menu.addSeparator()
         form, self.cells = QFormLayout(), {}
         form.setVerticalSpacing(3)
         for name, metric in self._metrics.items():
-            action = self.menu.addAction(metric.label)
-            action.setCheckable(True)
-            action.setChecked(name in names)
-            action.setData(name)
-            action.setToolTip(tip(metric.help))
+            self._offer(metric, name in names)
             label, self.cells[name] = plain_label(self._scene.label(metric), look="quiet"), plain_label()
             label.setToolTip(tip(metric.help))
             self.cells[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -89,6 +89,13 @@ class PlotsPanel(QWidget):
             self.plots[name] = plot, curves
         if len(scenes) > 1:
             self.graphs.add_legend(len(drawn), [scene.view.caption for scene in scenes])
+
+    def _offer(self, quantity: Quantity, checked: bool) -> None:
+        action = self.menu.addAction(quantity.label)
+        action.setCheckable(True)
+        action.setChecked(checked)
+        action.setData(quantity.name)
+        action.setToolTip(tip(quantity.help))
 
     def show_readings(self, readings: list[Readings], time: float) -> None:
         if self.tabs.currentIndex() == 1:
@@ -142,6 +149,9 @@ class PlotsPanel(QWidget):
 
     def _on_menu(self, action: Any) -> None:
         name, names = action.data(), self._scene.view.plots
+        if name not in self._metrics:
+            self.chart_chosen.emit("" if name == self._scene.view.chart else name)
+            return
         self.tabs.setCurrentIndex(0)
         self.chosen.emit(
             [other for other in names if other != name] if name in names else [*names, name][-MOST_PLOTS:]

@@ -19,13 +19,14 @@ class ReadingsSide(QWidget):
         super().__init__()
         self._viewer = viewer
         self.inspector, self.sketch, self.plots = Inspector(), SketchPanel(), PlotsPanel()
-        self.spectrum, self.probe = ChartPanel(), ChartPanel()
-        layout = column(self.inspector, self.sketch, self.spectrum, self.probe, spacing=0)
+        self.spectrum, self.probe, self.chart = ChartPanel(), ChartPanel(), ChartPanel(height=190)
+        layout = column(self.inspector, self.sketch, self.spectrum, self.probe, self.chart, spacing=0)
         layout.addWidget(self.plots, 1)
         self.setLayout(layout)
         self.inspector.edited.connect(viewer.edit)
         self.plots.chosen.connect(lambda names: viewer.change_view({"plots": names}))
-        for panel in (self.spectrum, self.probe):
+        self.plots.chart_chosen.connect(lambda name: viewer.change_view({"chart": name}))
+        for panel in (self.spectrum, self.probe, self.chart):
             panel.export_asked.connect(lambda panel=panel: self.export_asked.emit(panel.chart, panel.graphs))
         for signal in (self.plots.tabs.currentChanged, viewer.renewed):
             signal.connect(self._measure_what_shows)
@@ -39,8 +40,8 @@ class ReadingsSide(QWidget):
         return self.plots.graphs
 
     def restyle(self) -> None:
-        self.spectrum.restyle()
-        self.probe.restyle()
+        for panel in (self.spectrum, self.probe, self.chart):
+            panel.restyle()
 
     def _measure_what_shows(self) -> None:
         self._viewer.send(MeasureAll(self.plots.tabs.currentIndex() == 1))
@@ -60,4 +61,5 @@ class ReadingsSide(QWidget):
         readings = viewer.readings[viewer.slot]
         self.spectrum.show_chart(None if readings.probe else readings.spectrum)
         self.probe.show_chart(readings.probe)
+        self.chart.show_chart(readings.chart)
         self.sketch.show_marks(readings.sketch)

@@ -21,7 +21,11 @@ _AXES = 3
 
 
 def _keys(scenario: Scenario) -> list[tuple[str, str]]:
-    keys = [(parameter.label, parameter.name) for parameter in scenario.model.declared()]
+    keys = [
+        (parameter.label, parameter.name)
+        for parameter in scenario.model.declared()
+        if parameter.acts(scenario.parameters)
+    ]
     for item in scenario.world.objects[:100]:
         options = [option.name for option in kind_named(scenario.model, item.kind).options]
         keys += [

@@ -39,10 +39,10 @@ class DragTool(MouseTool):
     """Makes a shape from the points between press and release."""
 
     def __init__(
-        self, viewer: Viewer, messages: Messages, kind: ObjectKind | None, hint: str, aims: str = ""
+        self, viewer: Viewer, messages: Messages, kind: ObjectKind | None, hint: str, tool: Tool | None = None
     ) -> None:
         super().__init__(viewer, messages)
-        self.kind, self.hint, self._aims = kind, hint, aims
+        self.kind, self.hint, self._tool = kind, hint, tool
         self.stroke: list[Pointer] = []
 
     @property
@@ -61,9 +61,11 @@ class DragTool(MouseTool):
         raise NotImplementedError
 
     def action(self, shape: BaseGeometry) -> Action:
-        assert self.kind
+        assert self.kind and self._tool
         dx, dy = (self.stroke[-1].point - self.stroke[0].point)[:2]
-        options = {self._aims: float(round(math.degrees(math.atan2(dy, dx))))} if self._aims else {}
+        options = dict(self._tool.options)
+        if self._tool.aims:
+            options[self._tool.aims] = float(round(math.degrees(math.atan2(dy, dx))))
         return Add(WorldObject("", self.kind.name, shape, options))
 
     def press(self, pointer: Pointer) -> None:
@@ -125,7 +127,7 @@ class LineTool(DragTool):
         frame, first, last = self.viewer.frame, self.stroke[0].point, self.stroke[-1].point.copy()
         if not self.dragged:
             wall = nearest_wall(frame.world, first, SNAP_PIXELS / self.scale)
-            if not (wall and self.kind and self.kind.look == "exit"):
+            if not (wall and self.kind and self.kind.look in ("exit", "entrance")):
                 return None
             return shapely.LineString(
                 [wall[0] + side * 1.25 * frame.agent_size * wall[1] for side in (-1, 1)]
@@ -207,4 +209,4 @@ _BY_GESTURE = {
 
 
 def tool_for(viewer: Viewer, messages: Messages, kind: ObjectKind, tool: Tool) -> MouseTool:
-    return _BY_GESTURE[tool.gesture](viewer, messages, kind, tool.hint, tool.aims)
+    return _BY_GESTURE[tool.gesture](viewer, messages, kind, tool.hint, tool)

@@ -21,7 +21,7 @@ from .mouse import MouseTool, Pointer
 from .snapping import snapped
 
 _GRIP = 8  # pixels
-_FLAT = ("paint", "area", "gauge")  # these lie under the agents
+_FLAT = ("paint", "area", "terrain", "gauge")  # these lie under the agents
 
 
 def object_at(viewer: Viewer, pointer: Pointer) -> WorldObject | None:

@@ -114,7 +114,7 @@ class Toolbar(QToolBar):
             if dimensions == 2 or tool.gesture == "point"
         ]
         for kind, tool in placing:
-            self._add(tool.label, tool.icon, tool.hint, partial(tool_for, *needs, kind, tool))
+            self._add(tool.label, tool.icon, tool.hint, partial(tool_for, *needs, kind, tool), tool.under)
         if model.add_hint:
             self._add(
                 "Add",
@@ -133,13 +133,29 @@ class Toolbar(QToolBar):
         else:
             self.tool_chosen.emit(MouseTool(self._viewer, self._messages))
 
-    def _add(self, label: str, icon: str, hint: str, make: Callable[[], MouseTool]) -> None:
+    def _add(self, label: str, icon: str, hint: str, make: Callable[[], MouseTool], under: str = "") -> None:
+        number = 1 + sum(action in self.actions() for action in self.tools.values())
         action = self.tools[label] = QAction(label, self)
         action.setCheckable(True)
-        key = str(len(self.tools) % 10) if len(self.tools) <= 10 else ""
+        key = str(number % 10) if number <= 10 and not under else ""
         action.setShortcut(key)
         action.setToolTip(tip(f"{hint} Key: {key}" if key else hint))
         action.triggered.connect(lambda: self.tool_chosen.emit(make()))
         set_icon(action, icon)
         self._group.addAction(action)
-        self.insertAction(self._after_tools, action)
+        if under:
+            self._tuck(action, self.tools[under])
+        else:
+            self.insertAction(self._after_tools, action)
+
+    def _tuck(self, action: QAction, host: QAction) -> None:
+        """Put a tool in the menu of another's button, which then shows whichever was chosen last."""
+        button = self.widgetForAction(host)
+        assert isinstance(button, QToolButton)
+        for item in (action,) if button.menu() else (host, action):
+            if not button.menu():
+                button.setMenu(QMenu(button))
+                button.menu().setToolTipsVisible(True)
+            button.menu().addAction(item)
+            item.triggered.connect(partial(button.setDefaultAction, item))
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)

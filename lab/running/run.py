@@ -92,7 +92,7 @@ class Run:
         model = self.model
         model.advance()
         model.steps += 1
-        model.time = round(model.time + model.dt, 11)  # keeps 0.1 + 0.2 at 0.3
+        model.time = model.next_time
         model.forget()
         model.assert_finite()
         try:

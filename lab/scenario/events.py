@@ -157,6 +157,7 @@ class Setting:
         parameter = find(self.model.declared(), name)
         if not parameter.live:
             raise InputError(f"{name} cannot change during a run; set it under [parameters]")
+        parameter.require_effect(self.values)
         return parameter
 
 

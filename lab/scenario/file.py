@@ -12,7 +12,7 @@ import tomli_w
 
 from ...models.bases.model import Model
 from ...models.core.errors import InputError, at, unknown
-from ...models.core.parameters import filled
+from ...models.core.parameters import Value, filled
 from ...models.core.world import AREAS, World, WorldObject, free_id
 from ...models.registry import added, model_named
 from ..files.wkt import check_shape, parse_wkt, to_wkt
@@ -20,7 +20,7 @@ from ..files.writing import write_text
 from ..tracks.replay import REPLAYS, files_named
 from . import presets
 from .events import Action, Add, Change, Event, Ramp, Remove, Set, Spawn, Steer, Withdraw, checked_object
-from .scenario import Scenario, default_scenario, default_values, default_view
+from .scenario import Scenario, default_scenario, default_values, default_view, refuse_idle
 from .schema import FORMAT, EventEntry, ObjectEntry, ScenarioFile, WorldEntry, validated
 from .toml import read_toml
 
@@ -60,9 +60,7 @@ def from_table(data: dict[str, Any]) -> Scenario:
     if file.steps is not None and file.time is not None:
         raise InputError("give the length as steps or as time, not both")
     chosen = file.parameter_set.lower() or next(iter(model.parameter_sets), "")
-    defaults = default_values(model, chosen)
-    with at("parameters"):
-        values = filled(model.declared(), defaults | file.parameters)
+    values = _read_parameters(model, chosen, file)
     with at("view"):
         view = default_view(model, file.view.model_dump(exclude_unset=True))
     read_object = _object_reader(model, file)
@@ -78,6 +76,22 @@ def from_table(data: dict[str, Any]) -> Scenario:
     if file.steps is None and file.time is None:
         scenario = replace(scenario, steps=model.default_steps)
     return scenario.checked()
+
+
+def _read_parameters(model: type[Model], parameter_set: str, file: ScenarioFile) -> dict[str, Value]:
+    default_values(model, parameter_set)  # an unknown set is no fault of the table of parameters
+    later = [
+        name for entry in file.events for name in ([entry.ramp.parameter] if entry.ramp else entry.set or ())
+    ]
+    switches = {name for name, _ in model.variants}
+    with at("parameters"):
+        defaults = default_values(
+            model, parameter_set, dict.fromkeys(set(later) - switches) | file.parameters
+        )
+        values = filled(model.declared(), defaults | file.parameters)
+        if not switches & file.parameters.keys():  # a saved file states its choice, and lists every value
+            refuse_idle(model, values, defaults, file.parameters)
+    return values
 
 
 def _object_reader(model: type[Model], file: ScenarioFile) -> ObjectReader:

@@ -50,7 +50,7 @@ class Scenario:
         return not self.parameter_set or self.model.parameter_sets[self.parameter_set].has_units
 
     def defaults(self) -> dict[str, Value]:
-        return default_values(self.model, self.parameter_set)
+        return default_values(self.model, self.parameter_set, self.parameters)
 
     def checked(self) -> "Scenario":
         """This scenario, if its start and every one of its events can work."""
@@ -72,9 +72,11 @@ class Scenario:
         """A copy with other values. A key is a parameter, or OBJECT.x, .y, .size or .OPTION."""
         if steps is not None and time is not None:
             raise InputError("give the length as steps or as time, not both")
-        scenario = self
-        for key, value in (values or {}).items():
-            scenario = scenario._with(key, self.adjustable(key).check(value))
+        given = {key: self.adjustable(key).check(value) for key, value in (values or {}).items()}
+        scenario = self._in_variant(choices_made(self.model, given))
+        for key, value in given.items():
+            scenario = scenario._with(key, value)
+        refuse_idle(self.model, scenario.parameters, scenario.defaults(), given)
         if seed is not None:
             scenario = replace(scenario, seed=_SEED.check(seed))
         if steps is not None:
@@ -109,6 +111,15 @@ class Scenario:
                 values[key.strip()] = self.typed_key(key.strip()).parse(value)
         return values
 
+    def _in_variant(self, choices: Mapping[str, Value]) -> "Scenario":
+        """With these choices. Values that stood at their defaults take the defaults that go with them."""
+        old, new = (
+            self.defaults(),
+            default_values(self.model, self.parameter_set, {**self.parameters, **choices}),
+        )
+        kept = {name: value for name, value in self.parameters.items() if value != old[name]}
+        return replace(self, parameters=new | kept)
+
     def _with(self, key: str, value: Any) -> "Scenario":
         name, dot, part = key.rpartition(".")
         if not dot:
@@ -136,10 +147,38 @@ def relabelled(about: About, changes: Sequence[str]) -> About:
     return about.model_copy(update={"fidelity": "altered", "caveat": caveat})
 
 
-def default_values(model: type[Model], parameter_set: str) -> dict[str, Value]:
+def choices_made(model: type[Model], given: Mapping[str, object]) -> dict[str, Value]:
+    """The choices between a model's variants that the given parameters state, or else imply."""
+    choices: dict[str, Value] = {}
+    for name, choice in model.variants:
+        if name in given:
+            choices[name] = find(model.declared(), name).check(given[name])
+        elif any(item.needs == (name, choice) and item.name in given for item in model.declared()):
+            choices[name] = choice
+    return choices
+
+
+def refuse_idle(
+    model: type[Model], values: Mapping[str, Value], defaults: Mapping[str, Value], given: Iterable[str]
+) -> None:
+    """A value that someone gave must not be ignored without a word."""
+    for item in model.declared():
+        if item.name in given and values[item.name] != defaults[item.name]:
+            item.require_effect(values)
+
+
+def default_values(
+    model: type[Model], parameter_set: str, given: Mapping[str, object] | None = None
+) -> dict[str, Value]:
+    """A set's values, in the variant that the given parameters choose."""
     if parameter_set and parameter_set not in model.parameter_sets:
         raise unknown("parameter_set", parameter_set, model.parameter_sets)
-    return filled(model.declared(), model.parameter_sets[parameter_set].values if parameter_set else {})
+    own = model.parameter_sets[parameter_set].values if parameter_set else {}
+    chosen = {**own, **choices_made(model, given or {})}
+    for (name, choice), values in model.variants.items():
+        if chosen.get(name) == choice:
+            chosen = {**values, **chosen}
+    return filled(model.declared(), chosen)
 
 
 def default_view(model: type[Model], given: Mapping[str, Any] | None = None) -> View:
@@ -151,6 +190,7 @@ def default_view(model: type[Model], given: Mapping[str, Any] | None = None) -> 
         ("field", [view.field, view.arrows]),
         ("overlay", view.overlays),
         ("metric", view.plots),
+        ("chart", [view.chart]),
     ]
     for role, names in used:
         for name in filter(None, names):

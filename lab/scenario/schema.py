@@ -45,6 +45,7 @@ class View(Table):
     pace: Positive | None = None  # model time per second at normal speed
     poster: Positive | None = None  # the model time that a still picture shows; the end by default
     plots: list[str] = []
+    chart: str = ""  # one of the model's own, above the plots
     theme: Literal["dark", "light"] = "dark"
     clock: bool = True
     scale_bar: bool = True

@@ -60,6 +60,8 @@ class Model:
     source: ClassVar[str] = ""
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     parameter_sets: ClassVar[Mapping[str, ParameterSet]] = {}  # the first is the default
+    # Other defaults under a parameter's choice. Giving a parameter that `needs` such a choice makes it.
+    variants: ClassVar[Mapping[tuple[str, str], Mapping[str, Value]]] = {}
     objects: ClassVar[tuple[ObjectKind, ...]] = ()
     default_world: ClassVar[World] = World()
     takes_outline: ClassVar[bool] = False
@@ -316,6 +318,10 @@ class Model:
     def quantities(cls, role: Role) -> dict[str, Quantity]:
         return published(cls, role)
 
+    @property
+    def next_time(self) -> float:
+        return round(self.time + self.dt, 11)  # keeps 0.1 + 0.2 at 0.3
+
     def configure(self, values: Mapping[str, Value], world: World) -> None:
         p = SimpleNamespace(**values)
         self.check(p, world)
@@ -367,6 +373,9 @@ class Model:
             arrays["grid_x"] = self.grid.x
             if self.dimensions > 1:
                 arrays["grid_y"] = self.grid.y
+        for name in self.quantities("chart"):
+            for curve in getattr(self, name)().curves:
+                arrays[f"{name}.{curve.label}"] = np.column_stack([curve.x, curve.y])
         return arrays
 
     def frame(self, request: Request) -> Frame:

@@ -143,3 +143,4 @@ class Frame:
     space_time: SpaceTime | None = None
     inspection: Inspection | None = None
     notice: str = ""
+    shut: frozenset[str] = frozenset()  # the ids of objects that are closed at this moment

@@ -42,6 +42,8 @@ class Parameter:
         Whether ``inf`` is a meaningful value.
     group : str
         The heading under which the panel lists it.
+    needs : (str, str), optional
+        Another parameter's name and one of its choices. This one acts, and is shown, only under that choice.
     """
 
     name: str
@@ -58,10 +60,23 @@ class Parameter:
     log: bool = False
     infinite: bool = False
     group: str = "Model"
+    needs: tuple[str, str] | None = None
 
     @property
     def label(self) -> str:
         return self.name.replace("_", " ").capitalize()
+
+    def acts(self, values: Mapping[str, Value]) -> bool:
+        """Whether it has any effect among these values."""
+        return not self.needs or values[self.needs[0]] == self.needs[1]
+
+    def require_effect(self, values: Mapping[str, Value]) -> None:
+        """Refuse to be set in vain."""
+        if self.needs and not self.acts(values):
+            name, choice = self.needs
+            raise InputError(
+                f'{self.name} acts only with {name} = "{choice}", and here it is "{values[name]}"'
+            )
 
     def check(self, value: object) -> Value:
         """The value in this parameter's type, or an `InputError` that says what is allowed."""

@@ -1,4 +1,4 @@
-"""Decorators that publish a model's method as a metric, a per-agent value, a field or an overlay.
+"""Decorators that publish a model's method as a metric, a per-agent value, a field, an overlay or a chart.
 
 The method's name is the key in files and its docstring is the help text. Such a method only reads the
 state, so a run gives the same bits whatever is being watched.
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 Method = TypeVar("Method", bound=Callable[..., Any])
-Role = Literal["metric", "value", "field", "overlay"]
+Role = Literal["metric", "value", "field", "overlay", "chart"]
 Colours = Literal["sequential", "heat", "diverging", "cyclic", "categories", "green"]
 
 
@@ -111,6 +111,11 @@ def grid_field(
 def overlay(label: str) -> Callable[[Method], Method]:
     """A list of `Mark`s to draw over the scene, which users can switch off."""
     return _publish("overlay", label)
+
+
+def chart(label: str) -> Callable[[Method], Method]:
+    """A `Chart` of the run so far. The window offers it beside the plots, and results hold its curves."""
+    return _publish("chart", label)
 
 
 def published(model: type, role: Role) -> dict[str, Quantity]:

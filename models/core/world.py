@@ -23,6 +23,8 @@ class Tool:
     icon: str
     hint: str
     aims: str = ""  # the option, in degrees, that takes the direction of the stroke
+    options: tuple[tuple[str, Value], ...] = ()  # those of what it draws, where they are not the defaults
+    under: str = ""  # the label of an earlier tool, in whose menu it sits
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class ObjectKind:
 
     name: str
     shapes: tuple[str, ...]
-    look: Literal["solid", "exit", "area", "hazard", "predator", "paint", "gauge"]
+    look: Literal["solid", "exit", "entrance", "area", "terrain", "hazard", "predator", "paint", "gauge"]
     tools: tuple[Tool, ...] = ()
     options: tuple[Parameter, ...] = ()
 

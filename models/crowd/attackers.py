@@ -8,12 +8,11 @@ from ..environment.avoidance import within_bite
 from ..environment.predators import Predators
 from ..numerics.cells import shortest, wrap
 from ..numerics.shapes import lengths, unit
-from ..numerics.walls import Walls, confine, hidden, index_walls
+from ..numerics.walls import confine, hidden
 from . import potentials
+from .costs import NO_WALLS
 from .floor import Floor
 from .people import People
-
-_NO_GATES: Walls = index_walls(np.zeros((0, 4)), 1.0)
 
 
 class Attackers:
@@ -84,12 +83,12 @@ class Attackers:
             wrap(bodies.position, floor.torus)
 
     def _way_round(self, place: Array, cost: Array) -> Array:
-        people, floor, state, way = self._people, self._floor, self._people.state, np.empty((1, 4))
+        people, floor, state, way = self._people, self._floor, self._people.state, np.empty((1, 6))
         if not len(state["pursuit"]):
             state["pursuit"] = potentials.potential_to_people(floor, people.position)
         potentials.find_ways(
             0, 1, place, np.zeros(1, np.int64), floor.tiles, state["pursuit"][None], cost,
-            floor.walls, _NO_GATES, people.p.body_radius, way,
+            floor.walls, NO_WALLS, people.p.body_radius, 0.0, False, way,
         )  # fmt: skip
         return way[0, :2]
 

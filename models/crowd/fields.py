@@ -8,12 +8,14 @@ import numpy as np
 from ..core.frame import Array
 from ..core.quantities import grid_field
 from ..numerics.tiles import to_dense
+from .costs import NO_WALLS, bumps, stamp
 from .floor import Floor
-from .potentials import bumps, stamp
+from .records import SMOOTHING, Records
 from .routes import Routes
 
 # In files, a node where no body fits has infinite cost and potential, and nothing else.
 CLOSED_IN_FILES = {"potential": np.inf, "cost": np.inf, "density": 0, "flow_direction": 0}
+CLOSED_IN_FILES |= {"mean_density_map": 0, "peak_density_map": 0}
 
 
 class Routed(Protocol):
@@ -22,6 +24,7 @@ class Routed(Protocol):
     p: Any
     floor: Floor
     routes: Routes
+    records: Records
 
     @property
     def position(self) -> Array: ...
@@ -46,10 +49,31 @@ def cost(crowd: Routed) -> Array:
 
 @grid_field("Density", "1/m²", colours="heat")
 def density(crowd: Routed) -> Array:
-    """People per area, each smoothed by a Gaussian as wide as the push range."""
-    smooth, width = np.zeros(crowd.floor.tiles.size, np.float32), crowd.p.push_range
-    stamp(crowd.floor.tiles, smooth, bumps(crowd.position, 1 / (2 * math.pi * width**2), width))
-    return _dense(crowd.floor, smooth)
+    """People per area, each smoothed by a Gaussian of width 0.4 m, or under the density law the push range."""
+    floor, p = crowd.floor, crowd.p
+    smooth, width = (
+        np.zeros(floor.tiles.size, np.float32),
+        p.push_range if p.walking == "density" else SMOOTHING,
+    )
+    people = bumps(crowd.position, 1 / (2 * math.pi * width**2), width)
+    stamp(floor.tiles, smooth, people, floor.walls if p.walls_screen else NO_WALLS)
+    return _dense(floor, smooth)
+
+
+def _on_floor(floor: Floor, dense: Array) -> Array:
+    return np.where(to_dense(floor.tiles, floor.open, floor.grid), dense, np.float32(np.nan))
+
+
+@grid_field("Mean density so far", "1/m²", colours="heat")
+def mean_density_map(crowd: Routed) -> Array:
+    """The density here, averaged over the run."""
+    return _on_floor(crowd.floor, crowd.records.mean_map())
+
+
+@grid_field("Peak density so far", "1/m²", colours="heat")
+def peak_density_map(crowd: Routed) -> Array:
+    """The highest density that this spot has seen."""
+    return _on_floor(crowd.floor, crowd.records.peak_map())
 
 
 @grid_field("Flow direction", vector=True)

@@ -2,6 +2,8 @@
 
 from typing import Any, Protocol
 
+import numpy as np
+
 from ..core.frame import Array
 
 
@@ -25,3 +27,7 @@ class People(Protocol):
     def count(self) -> int: ...
     @property
     def position(self) -> Array: ...
+    @property
+    def key(self) -> np.uint64: ...
+    def keep(self, rows: Array) -> None: ...
+    def rng(self, stream: int = 0) -> np.random.Generator: ...

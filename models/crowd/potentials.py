@@ -1,57 +1,21 @@
-"""Kernels that add up a cost on the floor's nodes, solve for its potential, and find the way down it."""
+"""Kernels that solve for the potential of a cost on the floor's nodes, and find the way down it."""
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from ..core.frame import Array
 from ..numerics.eikonal import descent, solve
-from ..numerics.jit import kernel
+from ..numerics.jit import helper, kernel
 from ..numerics.tiles import Tiles, node_at, place_of
 from ..numerics.walls import Walls, hidden, nearest_wall
 from .floor import Floor
 
 
-def bumps(centres: Array, height: Any, width: Any) -> Array:
-    """Rows of x, y, height and width for `stamp`."""
-    return np.column_stack(np.broadcast_arrays(centres[:, 0], centres[:, 1], height, width)).astype(float)
-
-
-def pooled_bumps(centres: Array, heights: Array, width: float) -> Array:
-    """Like `bumps`, with those in one square of side `width` merged at their centroid: far less to stamp."""
-    squares = np.floor(centres / width).astype(np.int64)
-    _, square = np.unique((squares[:, 0] << 32) + squares[:, 1], return_inverse=True)
-    total, x, y = (np.bincount(square, heights * factor) for factor in (1, *centres.T))
-    return bumps(np.column_stack([x / total, y / total]), total, width)
-
-
 def plain_cost(floor: Floor) -> Array:
     """The cost of an empty floor, (nodes,): 1, or infinity where no body fits."""
     return np.where(floor.open, np.float32(1), np.float32(np.inf))
-
-
-@kernel
-def stamp(tiles: Tiles, cost: Array, gaussians: Array) -> None:
-    """Add Gaussians, each out to four widths. They are separable, so a row of factors serves every row."""
-    h = tiles.spacing
-    across = np.empty(16 * tiles.table.shape[1], np.float32)
-    for k in range(len(gaussians)):
-        u, v = (gaussians[k, 0] - tiles.x0) / h, (gaussians[k, 1] - tiles.y0) / h
-        height, width = gaussians[k, 2], gaussians[k, 3] / h
-        first, end = max(0, math.ceil(u - 4 * width)), min(len(across), math.floor(u + 4 * width) + 1)
-        for i in range(first, end):
-            across[i] = math.exp(-0.5 * ((i - u) / width) ** 2)
-        for j in range(
-            max(0, math.ceil(v - 4 * width)), min(16 * len(tiles.table), math.floor(v + 4 * width) + 1)
-        ):
-            level, i = np.float32(height * math.exp(-0.5 * ((j - v) / width) ** 2)), first
-            while i < end:
-                node, count = np.uint64(node_at(tiles, i, j)), min(end - i, 16 - (i & 15))
-                for step in range(np.uint64(count)):
-                    cost[node + step] += level * across[np.uint64(i) + step]
-                i += count
 
 
 def potential_to(
@@ -97,21 +61,46 @@ def _mark_people(tiles: Tiles, is_open: Array, people: Array, phi: Array) -> Non
                 phi[node] = 0
 
 
+@helper
+def _level(tiles: Tiles, phi: Array, x: float, y: float, fall_x: float, fall_y: float) -> float:
+    """The potential at a point, carried over from a node beside it along the slope."""
+    i, j = math.floor((x - tiles.x0) / tiles.spacing), math.floor((y - tiles.y0) / tiles.spacing)
+    level = np.inf
+    for right in range(2):
+        for up in range(2):
+            if level == np.inf:
+                dx, dy = tiles.x0 + (i + right) * tiles.spacing - x, tiles.y0 + (j + up) * tiles.spacing - y
+                level = phi[node_at(tiles, i + right, j + up)] + fall_x * dx + fall_y * dy
+    return level
+
+
 @kernel
 def find_ways(
     low: int, high: int, position: Array, route: Array, tiles: Tiles, potentials: Array, cost: Array,
-    walls: Walls, gates: Walls, radius: float, ways: Array,
+    walls: Walls, gates: Walls, radius: float, standoff: float, strict: bool, ways: Array,
 ) -> None:  # fmt: skip
-    """Fill rows of `ways` with the direction to walk in, the cost there (0: no route) and the wall's distance."""
+    """Fill rows of `ways` as `Routes.ways_at` describes. The route is read at least `standoff` from a wall.
+
+    Close to a gate people aim straight at it, but if `strict` not when it leads to another exit than theirs.
+    """
     for k in range(low, high):
         x, y = position[k, 0], position[k, 1]
-        ex, ey, local_cost = descent(tiles, potentials[route[k]], cost, x, y)
         clearance, away_x, away_y = nearest_wall(walls, x, y)
+        shift, phi = max(0.0, standoff - clearance), potentials[route[k]]
+        read_x, read_y = x + shift * away_x, y + shift * away_y
+        ex, ey, local_cost = descent(tiles, phi, cost, read_x, read_y)
+        ways[k, 4], ways[k, 5] = (
+            _level(tiles, phi, read_x, read_y, local_cost * ex, local_cost * ey),
+            route[k],
+        )
         if local_cost == 0 and clearance < radius + 2 * tiles.spacing:
             ex, ey = away_x, away_y
         to_gate, away_x, away_y = nearest_wall(gates, x, y)
-        if 0 < to_gate < 0.999 * gates.reach and not hidden(
-            walls, x, y, -to_gate * away_x, -to_gate * away_y
+        foreign = strict and route[k] > 0 and 3 * gates.reach * local_cost < ways[k, 4] < np.inf
+        if (
+            0 < to_gate < 0.999 * gates.reach
+            and not foreign
+            and not hidden(walls, x, y, -to_gate * away_x, -to_gate * away_y)
         ):
             ex, ey, local_cost = -away_x, -away_y, max(local_cost, 1.0)
         ways[k, 0], ways[k, 1], ways[k, 2], ways[k, 3] = ex, ey, local_cost, clearance

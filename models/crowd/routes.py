@@ -1,21 +1,46 @@
 """Which way people want to go: what the floor costs, and when the potentials are solved anew."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
+from scipy.special import ndtr
+from shapely.geometry.base import BaseGeometry
 
 from ..core.frame import Array
 from ..core.world import World
 from ..measures.gauges import name_code
 from ..numerics.threads import in_chunks
+from ..numerics.tiles import nearest_values
 from .attackers import Attackers
+from .costs import NO_WALLS, bumps, pooled_bumps, stamp
+from .exits import Exits
 from .floor import Floor
 from .people import People
-from .potentials import bumps, find_ways, plain_cost, pooled_bumps, potential_to, stamp
+from .potentials import find_ways, plain_cost, potential_to
+from .walking.law import WalkingLaw
 
 _FAINT = 1e-3  # a person's cost below this is left out, so that a calm crowd needs no new solves
-_UNHINDERED = 0.1  # losing this share of one's speed is no jam yet
 _JAM_ROUNDS = 5  # jams change slowly: where nothing else moves, a solve lasts this many intervals
+
+
+@lru_cache(maxsize=3)
+def _node_paces(floor: Floor, zones: tuple[tuple[BaseGeometry, float], ...]) -> Array:
+    """The share of their speed that people keep at each node. Where zones overlap, the slowest counts."""
+    paces = np.ones(floor.tiles.size, np.float32)
+    for shape, pace in zones:
+        nodes = floor.nodes_in(shape)[0]
+        paces[nodes] = np.minimum(paces[nodes], pace)
+    return paces
+
+
+@lru_cache(maxsize=3)
+def _edge_gain(floor: Floor, width: float) -> Array:
+    """Makes up for the part of a Gaussian that lies beyond a wall, or a jam would look cheapest along it.
+
+    The root leaves it half done. Only the nearest wall is known, and in full it funnels people in a corridor.
+    """
+    return np.sqrt(ndtr(floor.walls.reach / width) / ndtr(floor.clearance / width)).astype(np.float32)
 
 
 class Routes:
@@ -28,9 +53,13 @@ class Routes:
     floor : Floor
         The nodes, walls and exits.
     world : World
-        Gives the hazards, and the exits that start areas assign.
+        Gives the hazards, the slow zones, and the exits that start areas and entrances assign.
+    exits : Exits
+        Says which are closed.
     attackers : Attackers
         They and their victims add to the cost.
+    law : WalkingLaw
+        Says how its walkers read a route.
 
     Notes
     -----
@@ -39,15 +68,26 @@ class Routes:
     one for each assigned exit. `restless` says that the next solve cannot be skipped.
     """
 
-    def __init__(self, people: People, floor: Floor, world: World, attackers: Attackers) -> None:
+    def __init__(
+        self, people: People, floor: Floor, world: World, exits: Exits, attackers: Attackers, law: WalkingLaw
+    ) -> None:
         self._people, self._floor, self._attackers = people, floor, attackers
-        self._assigned = sorted({str(area.options["exit"]) for area in world.of_kind("start")} - {""})
+        self._awaited, self._standoff = sorted(exits.awaited), law.standoff
+        # An entrance often shares its place with the exit of the opposing stream.
+        self._strict = law.keeps_to_exits or bool(world.of_kind("entrance"))
+        named = {str(item.options["exit"]) for item in world.of_kind("start") + world.of_kind("entrance")}
+        self._assigned = sorted(named - {""} - (exits.closed - exits.awaited))
+        self._screens = floor.walls if people.p.walls_screen else NO_WALLS
         p, hazards = people.p, world.of_kind("hazard")
         centres = np.array([item.shape.centroid.coords[0][:2] for item in hazards]).reshape(-1, 2)
         widths = [math.sqrt(item.shape.area / math.pi) or p.hazard_width for item in hazards]
         beside_wall = floor.clearance < np.float32(p.wall_band)
         self._fixed_cost = plain_cost(floor) + np.float32(p.wall_cost) * beside_wall
-        stamp(floor.tiles, self._fixed_cost, bumps(centres, p.hazard_cost, widths))
+        zones = tuple((item.shape, float(item.options["pace"])) for item in world.of_kind("slow"))
+        self._paces = _node_paces(floor, zones) if zones else None
+        if self._paces is not None:
+            self._fixed_cost += 1 / self._paces - 1  # the time lost, as a length of plain floor
+        stamp(floor.tiles, self._fixed_cost, bumps(centres, p.hazard_cost, widths), self._screens)
 
     @property
     def cost(self) -> Array:
@@ -70,36 +110,53 @@ class Routes:
         rounds = max(_JAM_ROUNDS if only_jams else 1, math.ceil(seconds / (every * p.time_step)))
         return people.steps % (every * rounds) == 0
 
-    def solve(self, speed_lost: Array, *, edited: bool = False) -> None:
+    def solve(self, jam: Array, *, edited: bool = False) -> None:
         """Solve anew, unless neither this cost nor the last one had a moving part.
 
         Parameters
         ----------
-        speed_lost : (n,) array
-            The share of each person's speed that the others take.
+        jam : (n,) array
+            Each person's cost as a part of a jam.
         edited : bool
             The floor or a parameter has changed, so skip neither this solve nor the next.
         """
         people, floor, attackers = self._people, self._floor, self._attackers
         p, state = people.p, people.state
         weight = p.crowd_cost + p.fear_cost * people.agents["fear"]
-        jam = p.jam_cost * (speed_lost - _UNHINDERED) / (1 - _UNHINDERED)
         counted, jammed = weight > _FAINT, jam > _FAINT
         restless = bool(edited or len(attackers) or counted.any() or jammed.any())
         if not (restless or state["restless"]):
             return
         state["restless"], state["cost"] = np.array(restless), self._fixed_cost.copy()
+        jams = pooled_bumps(people.position[jammed], jam[jammed], p.jam_width, self._screens)
+        if p.walls_screen and len(jams):
+            felt = np.zeros_like(self.cost)
+            stamp(floor.tiles, felt, jams, self._screens)
+            state["cost"] += felt * _edge_gain(floor, p.jam_width)
+            jams = jams[:0]
         gaussians = [
             bumps(attackers.position, p.attacker_cost, p.attacker_width),
             bumps(people.position[counted], weight[counted], p.person_width),
-            pooled_bumps(people.position[jammed], jam[jammed], p.jam_width),
+            jams,
             bumps(attackers.victims, p.fear_cost, p.person_width),
         ]
-        stamp(floor.tiles, self.cost, np.vstack(gaussians))
+        stamp(floor.tiles, self.cost, np.vstack(gaussians), self._screens)
         goals = [floor.exit_names, *([name] for name in self._assigned)]
         state["potentials"] = np.empty((len(goals), floor.tiles.size), np.float32)
         for exits, phi in zip(goals, state["potentials"], strict=True):
             potential_to(floor, exits, self.cost, attackers.guards(), p.flee_range, phi)
+        if self._awaited:  # whoever can reach no open exit goes and waits at one that will open
+            easiest, waiting = self.potential, np.empty_like(self.potential)
+            potential_to(floor, self._awaited, self.cost, attackers.guards(), p.flee_range, waiting)
+            np.copyto(easiest, waiting, where=np.isinf(easiest))
+
+    def binding(self, exits: Array) -> Array:
+        """These `name_code`s, (n,), with 0 for those who would leave by any exit that they cross."""
+        return np.where(np.isin(exits, [name_code(name) for name in self._assigned]), exits * self._strict, 0)
+
+    def paces_at(self, points: Array) -> Array | float:
+        """The share of their speed that slow zones leave to people at these points, (n,)."""
+        return 1.0 if self._paces is None else nearest_values(self._floor.tiles, self._paces, points)
 
     def ways_at(self, points: Array, exits: Array | None = None) -> Array:
         """Which way someone would walk from each point.
@@ -113,19 +170,20 @@ class Routes:
 
         Returns
         -------
-        (n, 4) array
-            The direction (x, y), the cost there (0 with no route), and the distance to a wall in m.
+        (n, 6) array
+            The direction (x, y); the cost there, 0 with no route; the distance to a wall in m; the potential
+            there; and which row of `potentials` that is.
         """
-        floor, ways, rows = self._floor, np.empty((len(points), 4)), np.zeros(len(points), np.int64)
+        floor, ways, rows = self._floor, np.empty((len(points), 6)), np.zeros(len(points), np.int64)
         if exits is not None:
             for row, name in enumerate(self._assigned, 1):
                 rows[exits == name_code(name)] = row
         in_chunks(
             find_ways, len(points), points, rows, floor.tiles, self._people.state["potentials"],
-            self.cost, floor.walls, floor.gates, self._people.p.body_radius, ways,
+            self.cost, floor.walls, floor.gates, self._people.p.body_radius, self._standoff, self._strict, ways,
         )  # fmt: skip
         if floor.torus:
-            ways[:, :3] = 1, 0, 1
+            ways[:, :3], ways[:, 4] = (1, 0, 1), np.inf
         return ways
 
     def count_cut_off(self, points: Array, exits: Array) -> int:

@@ -38,10 +38,10 @@ class StallWatch:
         """Whether it is time to look."""
         return bool(self._people.time - self._people.state["watch_from"] >= WINDOW)
 
-    def look(self, excused: bool) -> None:
-        """Judge the window that ends now. A crowd that is `excused` has a reason to stand still."""
+    def look(self, stride: float, excused: bool) -> None:
+        """Judge the window that ends now. To move on is to go `stride` m; an `excused` crowd need not."""
         people, state, agents = self._people, self._people.state, self._people.agents
-        moved = (lengths(people.position - agents["landmark"]) > people.p.push_range).any()
+        moved = (lengths(people.position - agents["landmark"]) > stride).any()
         waiting = (agents["ready"] > state["watch_from"]).any()
         state["stalled"] = np.array(not (moved or waiting or excused or state["ended"] > state["watch_from"]))
         state["watch_from"], agents["landmark"] = np.array(people.time), people.position.copy()

@@ -115,3 +115,16 @@ def _gather(tiles: Tiles, values: Array, stride: int, dense: Array) -> None:
     for j in range(dense.shape[0]):
         for i in range(dense.shape[1]):
             dense[j, i] = values[node_at(tiles, i * stride, j * stride)]
+
+
+@kernel
+def nearest_values(tiles: Tiles, values: Array, points: Array) -> Array:
+    """The value at the node nearest to each point, (n,)."""
+    found = np.empty(len(points))
+    for k in range(len(points)):
+        i, j = (
+            round((points[k, 0] - tiles.x0) / tiles.spacing),
+            round((points[k, 1] - tiles.y0) / tiles.spacing),
+        )
+        found[k] = values[node_at(tiles, i, j)]
+    return found

@@ -103,6 +103,28 @@ def _listed(walls: Walls, x: float, y: float) -> tuple[int, int]:
 
 
 @helper
+def walls_near(walls: Walls, x: float, y: float, half: float, near: Array, listed: Array) -> int:
+    """Fill `near` with the segments that may reach into a square round (x, y), and return how many.
+
+    `half` is half its side. `listed` is scratch, with a False for each segment.
+    """
+    count, points = 0, int(half / (0.7 * walls.listed)) + 1
+    for row in range(points if len(walls.segments) else 0):
+        for column in range(points):
+            low, high = _listed(
+                walls, x + half * ((2 * column + 1) / points - 1), y + half * ((2 * row + 1) / points - 1)
+            )
+            for k in range(low, high):
+                s = walls.members[k]
+                if not listed[s]:
+                    listed[s], near[count] = True, s
+                    count += 1
+    for k in range(count):
+        listed[near[k]] = False
+    return count
+
+
+@helper
 def _nearest_listed(
     walls: Walls, at_x: float, at_y: float, x: float, y: float, best: float, away_x: float, away_y: float
 ) -> tuple[float, float, float]:

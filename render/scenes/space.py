@@ -44,7 +44,7 @@ class SpaceScene(Scene):
             painter.lines(
                 camera.project(segments), rgba(self.theme.plain, 0.4), min(1.6, 0.8 + size / 30), freshness
             )
-        draw_world(painter, camera, self.theme, frame.world, self._looks)
+        draw_world(painter, camera, self.theme, frame.world, self._looks, frame.shut)
         draw_marks(
             painter, camera, self.theme, [mark for mark in frame.marks if mark.form == "crosses"], size
         )

@@ -18,10 +18,13 @@ from .theme import Theme, rgba
 _LOOKS = {
     "paint": ("good", 0.0, 0.25, 1.0),
     "area": ("cool", 0.06, 0.55, 1.0),
+    "terrain": ("plain", 0.08, 0.45, 1.0),
     "gauge": ("accent", 0.07, 0.8, 1.6),
     "hazard": ("accent", 0.16, 1.0, 1.4),
     "solid": ("wall", 1.0, 1.0, 1.8),
     "exit": ("good", 0.2, 1.0, 5.0),
+    "entrance": ("cool", 0.2, 1.0, 4.0),
+    "shut": ("danger", 0.12, 1.0, 5.0),
 }
 POINT_RADIUS = 13  # pixels, for an object that has no extent
 
@@ -42,9 +45,18 @@ def rim_pixels(shape: BaseGeometry, camera: Camera) -> Array:
     return camera.project(mesh(shape)[1])
 
 
-def draw_world(painter: Painter, camera: Camera, theme: Theme, world: World, looks: dict[str, str]) -> None:
+def draw_world(
+    painter: Painter,
+    camera: Camera,
+    theme: Theme,
+    world: World,
+    looks: dict[str, str],
+    shut: frozenset[str] = frozenset(),
+) -> None:
     for look, (ink, filling, opacity, width) in _LOOKS.items():
-        shapes = [item.shape for item in world.objects if looks[item.kind] == look]
+        shapes = [
+            item.shape for item in world.objects if look == ("shut" if item.id in shut else looks[item.kind])
+        ]
         if look == "solid" and world.outline is not None:
             holes = _holes(world.outline)
             painter.fill(camera.project(mesh(holes)[0]), rgba(theme.solid))
@@ -57,9 +69,21 @@ def draw_world(painter: Painter, camera: Camera, theme: Theme, world: World, loo
             painter.fill(camera.project(corners), rgba(theme.solid if look == "solid" else colour, filling))
         rims = np.concatenate([rim_pixels(shape, camera) for shape in shapes])
         painter.lines(rims, rgba(colour, opacity), width)
+        if look == "terrain":
+            stripes = np.concatenate([_stripes(shape) for shape in shapes])
+            painter.lines(camera.project(stripes), rgba(colour, 0.5 * opacity), width)
         if look == "hazard":
             for x, y in camera.project(shapely.get_coordinates(shapely.centroid(shapes))):
                 painter.text("!", x, y, rgba(colour), 17, anchor=(0.5, 0.5), bold=True)
+
+
+@lru_cache(maxsize=256)
+def _stripes(shape: BaseGeometry) -> Array:
+    """Diagonal hatching, (m, 2, 2)."""
+    left, bottom, right, top = shape.bounds
+    feet = np.linspace(left - (top - bottom), right, 26)
+    lines = shapely.MultiLineString([[(x, bottom), (x + top - bottom, top)] for x in feet])
+    return edges([lines.intersection(shape)]).reshape(-1, 2, 2)
 
 
 @lru_cache(maxsize=4)

@@ -159,7 +159,7 @@ def test_300_people_leave_a_real_building_and_pedpy_reads_it(cli, tmp_path):
     path = tmp_path / "out/trajectories.h5"
     tracks = pedpy.load_trajectory_from_ped_data_archive_hdf5(trajectory_file=path)
     area = pedpy.load_walkable_area_from_ped_data_archive_hdf5(trajectory_file=path)
-    assert tracks.frame_rate == 25 and area.area == pytest.approx(floor.area)
+    assert tracks.frame_rate == 16 and area.area == pytest.approx(floor.area)
     paths = [
         shapely.LineString(rows[["x", "y"]].to_numpy())
         for _, rows in tracks.data.groupby("id")

@@ -82,7 +82,7 @@ def test_an_edited_run_replays_from_its_file(name):
         run.edit(Spawn(patch_of(run), 3))
         advance(run, 2).edit(Spawn(patch_of(run), 2))
         advance(run, 1).edit(Withdraw(patch_of(run), 2))
-    for kind in run.model.objects:
+    for kind in sorted(run.model.objects, key=lambda kind: kind.look == "solid"):  # no entrance in a wall
         centre = patch_of(run).centroid
         if kind.look != "exit" and kind.tools and run.model.dimensions == 2:
             shape = centre.buffer(patch_of(run).length / 20) if "Polygon" in kind.shapes else centre

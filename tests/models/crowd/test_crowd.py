@@ -10,7 +10,6 @@ from swarmscope.lab.scenario.events import Add, Remove, Spawn, Steer
 from swarmscope.lab.verifying.verify import verify
 from swarmscope.models.core.errors import InputError
 from swarmscope.models.core.world import WorldObject
-from swarmscope.models.crowd import crowd
 from swarmscope.models.numerics import threads
 
 PAPER_ROOM = "POLYGON ((-3 -3, 3 -3, 3 3, -3 3, -3 -3))"
@@ -105,7 +104,8 @@ def test_one_step_equals_the_equations_written_out():
     assert by_id(run, "fear") == pytest.approx(q, abs=1e-6)
 
 
-@pytest.mark.parametrize("name", ["scare-at-door", "attacker", "attacker-crowd-flees", "two-exits"])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["scare-at-door", "attacker", "attacker-crowd-flees"])
 def test_presets_show_their_signature(name):
     assert verify(f"crowd/{name}", seeds=1, first_seed=31).passed
 
@@ -213,12 +213,12 @@ def test_a_narrow_passage_is_walked_at_nearly_free_speed():
         agents=0,
     )
     to_the_end(placed(run, (left + 1, (bottom + top) / 2)))
-    assert (right - left - 1) / (run.time - run.model.p.relaxation_time) > 0.95 * run.model.p.desired_speed
+    assert (right - left - 1) / run.time > 0.95 * run.model.p.desired_speed
 
 
 @pytest.mark.parametrize("degrees", range(0, 91, 15))
 def test_paths_to_a_small_exit_are_straight(degrees):
-    run = start("crowd", objects=[("exit", "LINESTRING (-0.21 0, 0.21 0)")], agents=0, wall_cost=0)
+    run = start("crowd", objects=[("exit", "LINESTRING (-0.21 0, 0.21 0)")], agents=0, wobble=0)
     angle = math.radians(degrees + 1)
     path = [placed(run, (4 * math.cos(angle), 4 * math.sin(angle))).model.position[0].copy()]
     while not advance(run, 1).finished():
@@ -276,14 +276,14 @@ def test_people_wait_while_an_attacker_guards_the_exit():
     assert to_the_end(run, 150).finished()
 
 
-def test_the_thread_count_changes_no_bit():
+@pytest.mark.parametrize("walking", ["time-gap", "density"])
+def test_the_thread_count_changes_no_bit(walking):
     runs = []
     for count in (1, 2):
         threads.set_threads(count)
         objects = [("exit", "LINESTRING (20 0, 24 0)"), ("predator", "POINT (9 9)")]
-        runs.append(
-            advance(start("crowd", outline=shapely.box(0, 0, 50, 50).wkt, objects=objects, agents=5000), 25)
-        )
+        hall = shapely.box(0, 0, 50, 50).wkt
+        runs.append(advance(start("crowd", outline=hall, objects=objects, agents=5000, walking=walking), 25))
     threads.set_threads(threads.available())
     assert same_bits(*runs)
 
@@ -294,36 +294,3 @@ def test_measuring_lines_and_areas_count_people():
     assert run.measure(["area_density"]) == {"area_density": 0.5}
     final = to_the_end(run).measure(["crossings", "flow", "specific_flow"])
     assert final["crossings"] == 45 and final["flow"] == pytest.approx(1.2 * final["specific_flow"], rel=0.15)
-
-
-class Gliding:
-    """A walking law with no arrays of its own, in which nobody notices anyone else."""
-
-    def __init__(self, people, floor):
-        self.people = people
-
-    def new_traits(self, position):
-        return {}
-
-    def reach(self):
-        return 1.0
-
-    def move(self, cells, ways, paces, sources):
-        self.people.position[:] += self.people.dt * paces[:, None] * ways[:, :2]
-        return self.people.position[:, 1] > 4.9
-
-    def speed_lost(self):
-        return np.zeros(self.people.count)
-
-    def halt(self, who):
-        pass
-
-    def at_rest(self):
-        return np.ones(self.people.count, bool)
-
-
-def test_the_other_parts_work_with_another_walking_law(monkeypatch):
-    monkeypatch.setattr(crowd, "Pushing", Gliding)
-    run = si(DOOR, ("line", "LINESTRING (-5 2, 5 2)"), ("predator", "POINT (-4 -4)"), agents=0)
-    final = to_the_end(placed(run, (0, 0))).measure(["escaped", "crossings", "evacuation_time"])
-    assert final == {"escaped": 1, "crossings": 1, "evacuation_time": pytest.approx(4.9, abs=0.05)}

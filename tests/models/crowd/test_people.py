@@ -20,10 +20,10 @@ def hall(*areas, **parameters):
 
 
 def test_speeds_spread_as_asked_and_stay_with_their_owner():
-    # The range is below the spacing of the start, so nobody slows anyone down.
+    # They are so sparse that hardly anyone slows anyone down.
     run = start(
         "crowd", outline=shapely.box(0, 0, 400, 400).wkt, objects=[], boundary="corridor", agents=400,
-        speed_spread=0.2, density_range=0.2, body_radius=1, grid_spacing=1,
+        speed_spread=0.2, body_radius=1, grid_spacing=1,
     )  # fmt: skip
     first, later = (advance(run, 60).model.speed()[np.argsort(run.model.agents["id"])] for _ in range(2))
     assert np.median(np.abs(first - later)) < 1e-3

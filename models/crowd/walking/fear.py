@@ -5,16 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from ..core.frame import Array
-from ..core.world import World
-from ..numerics.jit import helper
-from ..numerics.walls import Walls, hidden
+from ...core.frame import Array
+from ...core.world import World
+from ...numerics.jit import helper
+from ...numerics.walls import Walls, hidden
+from ..people import People
 
 
 def scary_hazards(world: World) -> Array:
     """The centres of the hazards that frighten people, (k, 2) in m."""
     scary = [item for item in world.of_kind("hazard") if item.options["scary"]]
     return np.array([item.shape.centroid.coords[0][:2] for item in scary]).reshape(-1, 2)
+
+
+def fear_range(people: People) -> float:
+    """How far fear spreads in this step, in m: nowhere in a calm crowd, which saves the search."""
+    return people.p.contagion_range if people.agents["fear"].any() else 0.0
 
 
 @helper

@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ..core.frame import Array
-from ..numerics.cells import Cells, find_runs, nearest_image
-from ..numerics.jit import helper, kernel
-from ..numerics.shapes import lengths
-from ..numerics.threads import in_chunks
-from ..numerics.walls import Walls, hidden, nearest_wall, slide
-from .fear import next_fear
-from .floor import Floor
-from .people import People
+from ...core.frame import Array
+from ...numerics.cells import Cells, find_runs, nearest_image, sort_into_cells
+from ...numerics.jit import helper, kernel
+from ...numerics.shapes import lengths
+from ...numerics.threads import in_chunks
+from ...numerics.walls import Walls, hidden, nearest_wall, slide
+from ..floor import Floor
+from ..people import People
+from .fear import fear_range, next_fear
+from .law import beyond
 
 # A choice reaches a kernel as its index.
 _LITERAL, _LINEAR, _SIGMOID, _INVERSE, _CORRIDOR = 1, 1, 2, 1, 1
 _WEIDMANN = 1.913  # per m²
-_EDGE_RANGE = 1.0  # walls and exits are indexed at least this far
+_UNHINDERED = 0.1  # losing this share of one's speed is no jam yet
 _EXIT_WEIGHT = 1.35  # an exit lies ahead, where people count for more; fitted to door flows
 
 
@@ -40,23 +41,27 @@ class Pushing:
 
     def __init__(self, people: People, floor: Floor) -> None:
         self._people, self._floor = people, floor
+        self.spacing = self.least_spacing = people.p.push_range
+        self.standoff, self.keeps_to_exits = 0.0, False
+
+    def start(self) -> None:
+        pass
 
     def new_traits(self, position: Array) -> dict[str, Array]:
         n = len(position)
         return {"momentum": np.zeros((n, 2)), "anchor": position.copy(), "stuck": np.zeros(n)}
 
-    def reach(self) -> float:
-        p = self._people.p
-        return max(p.density_range, p.push_range, self._fear_range())
+    def sort(self) -> None:
+        people, p = self._people, self._people.p
+        reach = max(p.density_range, p.push_range, fear_range(people))
+        self._cells = sort_into_cells(people.position, reach, self._floor.torus)
+        people.keep(self._cells.order)
 
-    def _fear_range(self) -> float:
-        return self._people.p.contagion_range if self._people.agents["fear"].any() else 0.0
-
-    def move(self, cells: Cells, ways: Array, paces: Array, sources: Array) -> Array:
+    def move(self, ways: Array, paces: Array, sources: Array) -> Array:
         a, n, c = self._people.agents, self._people.count, self._people.constants
         walls, exits = self._floor.walls, self._floor.exits
         felt, left = np.empty((n, 4)), np.empty(n, bool)
-        in_chunks(_sense, n, c, cells, walls, exits, ways, a["fear"], self._fear_range(), felt)
+        in_chunks(_sense, n, c, self._cells, walls, exits, ways, a["fear"], fear_range(self._people), felt)
         in_chunks(
             _walk, n, c, walls, exits, sources, ways, felt, paces,
             a["position"], a["momentum"], a["velocity"], a["heading"], a["fear"], a["anchor"], a["stuck"], left,
@@ -64,14 +69,21 @@ class Pushing:
         a["density"] = felt[:, 0].copy()
         return left
 
-    def speed_lost(self) -> Array:
-        return _speed_lost(self._people.constants, self._people.agents["density"])
+    def see_off(self, who: Array, outward: Array, paces: Array) -> None:
+        pass
+
+    def jam_costs(self) -> Array:
+        lost = _speed_lost(self._people.constants, self._people.agents["density"])
+        return self._people.p.jam_cost * (lost - _UNHINDERED) / (1 - _UNHINDERED)
 
     def halt(self, who: Array) -> None:
         self._people.agents["momentum"][who] = 0
 
     def at_rest(self) -> Array:
         return lengths(self._people.agents["momentum"]) == 0
+
+    def ranges(self) -> dict[str, float]:
+        return {"push": self._people.p.push_range, "density": self._people.p.density_range}
 
 
 @helper
@@ -103,13 +115,6 @@ def _push(c: Any, distance: float) -> float:
     return min(c.push_limit, c.push_strength * (1 / max(distance, 1e-12) - offset))
 
 
-@helper
-def _beyond(distance: float) -> float:
-    """The share of a person's surroundings that lies beyond a straight edge at this distance."""
-    u = min(1.0, distance / _EDGE_RANGE)
-    return 0.5 * (1 - u) ** 3 * (1 + u)
-
-
 @kernel(fast=True)
 def _sense(
     low: int,
@@ -120,14 +125,14 @@ def _sense(
     exits: Walls,
     ways: Array,
     fear: Array,
-    fear_range: float,
+    contagion: float,
     felt: Array,
 ) -> None:
     """Fill rows of `felt` with density, push (x, y) and the mean fear nearby. Agents are in cell order."""
     runs, near = np.empty((6, 2), np.int64), np.empty(len(fear) + 1, np.uint32)
     x, y, width = cells.x, cells.y, cells.width
     density_square, push_square = c.density_range**2, c.push_range**2
-    reach_square = max(density_square, push_square, fear_range**2)
+    reach_square = max(density_square, push_square, contagion**2)
     per_square = 1 / density_square
     for i in range(low, high):
         # Listing those in range first keeps a hard-to-predict branch out of the loop below.
@@ -149,7 +154,7 @@ def _sense(
                 continue
             inverse = 1 / max(distance, 1e-300)
             density += max(0.0, 1 - square * per_square) ** 2 * (1 + (ex * dx + ey * dy) * inverse)
-            close = 1.0 if distance < fear_range else 0.0
+            close = 1.0 if distance < contagion else 0.0
             fear_sum += close * fear[j]
             fear_count += close
             if square < push_square:
@@ -157,8 +162,8 @@ def _sense(
                 push_x -= push * (dx * inverse if square > 0 else 1.0 if j > i else -1.0)
                 push_y -= push * dy * inverse
         # An exit ends the floor too. Those who vanish there would otherwise leave a void that speeds up the door.
-        beyond_exit = _EXIT_WEIGHT * _beyond(nearest_wall(exits, x[i], y[i])[0])
-        density /= 1 - c.edge_weight * max(_beyond(clearance), beyond_exit)
+        beyond_exit = _EXIT_WEIGHT * beyond(nearest_wall(exits, x[i], y[i])[0])
+        density /= 1 - c.edge_weight * max(beyond(clearance), beyond_exit)
         felt[i, 0], felt[i, 1], felt[i, 2] = 3 / math.pi * per_square * density, push_x, push_y
         felt[i, 3] = fear_sum / fear_count
 

@@ -1,0 +1,342 @@
+"""Walking by time gap: people steer round each other, and go as fast as the room ahead of them allows."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...core.frame import Array
+from ...numerics import noise
+from ...numerics.cells import Cells, find_runs, nearest_image, sort_into_cells
+from ...numerics.jit import helper, kernel
+from ...numerics.threads import in_chunks
+from ...numerics.walls import Walls, hidden, nearest_wall, slide
+from ..floor import Floor
+from ..people import People
+from .fear import fear_range, next_fear
+from .law import beyond
+
+SIGHT = 1.5  # m: people steer by those within this distance
+_SIDESTEP_RANGE = 0.07  # m
+_SIDESTEP_CUT = 4.0  # ranges, beyond which nobody is stepped round
+_WALL_STRENGTH = 6.0
+_FAN_OUT = 1.1  # how sharply someone who is held up turns to the emptier side
+_KEEP_RIGHT = 0.1  # m: someone in the way is passed on the right, unless they are this far to that side
+_TURNING_TIME = 0.15  # s
+_CONTACT_TIME = 0.1  # s: bodies that overlap part at this rate
+_CREEP = 0.12  # m/s: the least speed among those whom one need not wait for, so that no arch holds
+_MERGE_LENGTH = 1.7  # m walked, after which a merge is mostly forgotten
+_FULL_MERGE = 0.25  # a stream that has narrowed by this share has the shortest time gap
+_WALL_MERGE = 0.65  # the share of their shyness of walls that people then give up
+_JAMMED = 0.15  # losing this share of one's speed is no jam yet
+_AFTERLIFE = 3.0  # s for which those who have left walk on beyond the exit
+
+# What others can see of someone. `level` is their potential, in the row `goal`; `gone` is the time since they left.
+_FIELDS = ("x", "y", "ex", "ey", "hx", "hy", "wish", "clearance", "level", "goal", "merging", "fear", "gone")
+_WALKER = np.dtype([(name, float) for name in _FIELDS])
+_FELT = np.dtype(
+    [(name, float) for name in ("speed", "turn", "push_x", "push_y", "narrowing", "density", "fear")]
+)
+
+
+class Following:
+    """A `WalkingLaw` of first order, in which everyone senses the old state, and then all move at once.
+
+    Parameters
+    ----------
+    people : People
+        The crowd to move.
+    floor : Floor
+        Its walls and exits.
+
+    Notes
+    -----
+    Owns two traits, each (n,): `merging`, by how much a person's stream has narrowed of late, and `hindered`,
+    the share of their speed that others took in about the last second. It also owns `departed` in the state,
+    a row for each who has just left. They walk on unseen, so that an exit passes no more than a real door.
+    """
+
+    def __init__(self, people: People, floor: Floor) -> None:
+        self._people, self._floor, p = people, floor, people.p
+        self.spacing = 2 * p.body_radius + 0.1
+        self.least_spacing = 2 * p.body_radius
+        self.standoff = p.body_radius + p.grid_spacing
+        self.keeps_to_exits = True
+
+    def start(self) -> None:
+        self._people.state["departed"] = np.zeros((0, len(_FIELDS)))
+
+    def new_traits(self, position: Array) -> dict[str, Array]:
+        return {"merging": np.zeros(len(position)), "hindered": np.zeros(len(position))}
+
+    def sort(self) -> None:
+        people = self._people
+        if people.steps % 25 == 0:  # only so that neighbours stay close in memory
+            people.keep(sort_into_cells(people.position, SIGHT, self._floor.torus).order)
+
+    def move(self, ways: Array, paces: Array, sources: Array) -> Array:
+        people, floor = self._people, self._floor
+        a, n, c, p = people.agents, people.count, people.constants, people.p
+        departed = people.state["departed"]
+        rows = np.empty((n + len(departed), len(_FIELDS)))
+        rows[n:], walkers = departed, rows.view(_WALKER)[:, 0]
+        _describe(c, a["position"], a["heading"], a["merging"], a["fear"], ways, paces, walkers)
+        headway = 2 * p.body_radius + p.elbow_room + p.time_gap * p.desired_speed * paces.max(initial=0)
+        reach = max(SIGHT, headway, contagion := fear_range(people))
+        cells = sort_into_cells(rows[:, :2].copy(), reach, floor.torus)
+        felt, crossed = np.empty(len(rows), _FELT), np.empty(n, bool)
+        in_chunks(_sense, len(rows), c, cells, floor.walls, walkers, reach, contagion, felt)
+        in_chunks(
+            _walk, n, c, people.key, floor.walls, floor.exits, sources, walkers, felt, paces, a["id"],
+            a["position"], a["velocity"], a["heading"], a["merging"], a["hindered"], a["fear"], a["density"], crossed,
+        )  # fmt: skip
+        _walk_on(c, walkers[n:], felt[n:])
+        people.state["departed"] = rows[n:][walkers["gone"][n:] < _AFTERLIFE]
+        return crossed
+
+    def see_off(self, who: Array, outward: Array, paces: Array) -> None:
+        people, rows = self._people, np.empty((len(who), len(_FIELDS)))
+        ways = np.column_stack([outward, np.tile([1, 0, np.inf, 0], (len(who), 1))])
+        traits = (people.agents[name][who] for name in ("position", "heading", "merging", "fear"))
+        _describe(people.constants, *traits, ways, paces, rows.view(_WALKER)[:, 0])
+        rows[:, _FIELDS.index("gone")] = people.dt
+        people.state["departed"] = np.vstack([people.state["departed"], rows])
+
+    def jam_costs(self) -> Array:
+        return self._people.p.jam_cost * (self._people.agents["hindered"] - _JAMMED) / (1 - _JAMMED)
+
+    def halt(self, who: Array) -> None:
+        self._people.agents["velocity"][who] = 0
+
+    def at_rest(self) -> Array:
+        return ~self._people.agents["velocity"].any(axis=1)
+
+    def ranges(self) -> dict[str, float]:
+        return {"headway": 2 * self._people.p.body_radius + self._people.p.elbow_room, "sight": SIGHT}
+
+
+@kernel
+def _describe(
+    c: Any,
+    position: Array,
+    heading: Array,
+    merging: Array,
+    fear: Array,
+    ways: Array,
+    paces: Array,
+    walkers: Array,
+) -> None:
+    for i in range(len(position)):
+        w = walkers[i]
+        w.x, w.y, w.hx, w.hy = position[i, 0], position[i, 1], heading[i, 0], heading[i, 1]
+        w.ex, w.ey, w.clearance, w.level, w.goal = ways[i, 0], ways[i, 1], ways[i, 3], ways[i, 4], ways[i, 5]
+        w.merging, w.fear, w.gone = merging[i], fear[i], 0.0
+        w.wish = c.desired_speed * paces[i] * (1 + c.fear_gain * fear[i]) if w.ex != 0 or w.ey != 0 else 0.0
+
+
+@helper
+def _merge(me: Any) -> float:
+    """How fully someone is part of a merge, from 0 to 1."""
+    return min(1.0, max(0.0, me.merging / _FULL_MERGE))
+
+
+@helper
+def _same_goal(me: Any, other: Any) -> bool:
+    return (me.goal == other.goal) & (me.level + other.level < np.inf)
+
+
+@helper
+def _goes_first(me: Any, other: Any, dx: float, dy: float) -> bool:
+    """Who of two in one stream has the right of way. It goes by rank, so no ring of them waits for each other."""
+    if (me.gone > 0) != (other.gone > 0):
+        return me.gone > 0
+    if _same_goal(me, other):
+        return me.level < other.level
+    return dx * (me.ex + other.ex) + dy * (me.ey + other.ey) < 0
+
+
+@helper
+def _allowed(
+    c: Any, me: Any, other: Any, fellow: bool, dx: float, dy: float, distance: float, gap: float
+) -> float:
+    """The speed that another person allows. A `fellow` walks in the same stream."""
+    least = 2 * c.body_radius + c.elbow_room
+    along, side = dx * me.hx + dy * me.hy, dy * me.hx - dx * me.hy
+    if along <= 0 or abs(side) >= least:
+        return np.inf
+    if fellow and _goes_first(me, other, dx, dy):
+        return max(_CREEP, (distance - 2 * c.body_radius) * distance / (2 * _CONTACT_TIME * along))
+    return max(0.0 if fellow else _CREEP, (distance - least) / (gap * (1 - (side / least) ** 2)))
+
+
+@helper
+def _sidestep(c: Any, me: Any, other: Any, fellow: bool, dx: float, dy: float, distance: float) -> float:
+    """How far to turn left for another person, by where they will soon be."""
+    ahead, beside = dx * me.ex + dy * me.ey, dy * me.ex - dx * me.ey
+    closing = me.wish - other.wish * (1.0 if fellow else me.ex * other.ex + me.ey * other.ey)
+    soon = max(0.0, ahead - c.anticipation * max(0.0, closing))
+    miss = math.sqrt(soon * soon + beside * beside)
+    excess = max(0.0, miss - 2 * c.body_radius) * (1 / _SIDESTEP_RANGE)
+    if (excess > _SIDESTEP_CUT) | (ahead <= 0) | (distance >= SIGHT):
+        return 0.0
+    side = beside / max(miss, 1e-9) if fellow else 1.0 if beside > -_KEEP_RIGHT else -1.0
+    # What is only foreseen counts less the farther off it is.
+    weight = 1 - (1 - soon / ahead) * distance / SIGHT
+    return -c.sidestep * weight * math.exp(-excess) * side
+
+
+@helper
+def _list_near(cells: Cells, i: int, reach: float, runs: Array, near: Array) -> int:
+    """Fill `near` with the others within reach, and return how many. No branch here is hard to predict."""
+    count, x, y = 0, cells.x, cells.y
+    for run in range(find_runs(cells, cells.cell[i], runs)):
+        for j in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
+            near[np.uint64(count)] = j
+            dx, dy = nearest_image(x[j] - x[i], cells.width), y[j] - y[i]
+            count += (dx * dx + dy * dy < reach * reach) & (j != np.uint64(i))
+    return count
+
+
+@kernel(fast=True)
+def _sense(
+    low: int, high: int, c: Any, cells: Cells, walls: Walls, walkers: Array, reach: float, contagion: float,
+    felt: Array,
+) -> None:  # fmt: skip
+    """Fill `felt` for the walkers in these places of the cell order."""
+    runs, near = np.empty((6, 2), np.int64), np.empty(len(walkers) + 1, np.uint32)
+    body, least = 2 * c.body_radius, 2 * c.body_radius + c.elbow_room
+    notice = body + _SIDESTEP_CUT * _SIDESTEP_RANGE
+    for i in range(low, high):
+        me, out = walkers[cells.order[i]], felt[cells.order[i]]
+        gap = c.time_gap * (1 - c.merge_gain * _merge(me))
+        gap = max(2 * c.time_step, gap / (1 + c.fear_gain * me.fear))
+
+        # Everyone in sight adds to a few sums. Those who may be in the way are listed again.
+        in_way, density, inward, spread, lean, fear_sum, fear_count = 0, 0.0, 0.0, 0.1, 0.0, me.fear, 1.0
+        for k in range(_list_near(cells, i, reach, runs, near)):
+            row = np.uint64(cells.order[near[k]])
+            other = walkers[row]
+            dx, dy = nearest_image(other.x - me.x, cells.width), other.y - me.y
+            square, agree = dx * dx + dy * dy, me.ex * other.ex + me.ey * other.ey
+            if me.gone + other.gone > 0 and agree < -0.5:  # they met an exit from its two sides
+                continue
+            if square >= (me.clearance + other.clearance) ** 2 and hidden(walls, me.x, me.y, dx, dy):
+                continue
+            close = 1.0 * ((square < contagion * contagion) & (other.gone == 0))
+            fear_sum += close * other.fear
+            fear_count += close
+            ahead, beside = dx * me.ex + dy * me.ey, dy * me.ex - dx * me.ey
+            weight = max(0.0, 1 - square * (1 / SIGHT**2)) ** 2
+            density += weight
+            sideways = weight * beside * (agree > 0)
+            inward -= sideways * (other.ey * me.ex - other.ex * me.ey)
+            spread += sideways * beside
+            lean += sideways
+            in_lane = (dx * me.hx + dy * me.hy > 0) & (abs(dy * me.hx - dx * me.hy) < least)
+            near[np.uint64(in_way)] = row
+            in_way += in_lane | ((ahead > 0) & (abs(beside) < notice)) | (square < body * body)
+
+        speed, turn, push_x, push_y = me.wish, 0.0, 0.0, 0.0
+        for k in range(in_way):
+            other = walkers[near[k]]
+            dx, dy = nearest_image(other.x - me.x, cells.width), other.y - me.y
+            distance, agree = math.sqrt(dx * dx + dy * dy), me.ex * other.ex + me.ey * other.ey
+            fellow = (other.wish > 0) & ((agree > 0) | _same_goal(me, other))
+            turn += _sidestep(c, me, other, fellow, dx, dy, distance)
+            if distance < least + gap * speed or distance < body + 2 * _CONTACT_TIME * speed:
+                speed = min(speed, _allowed(c, me, other, fellow, dx, dy, distance, gap))
+            if distance < body:
+                apart = dx / distance if distance > 0 else 1.0 if near[k] > cells.order[i] else -1.0
+                push_x -= (body - distance) * apart
+                push_y -= (body - distance) * dy / max(distance, 1e-300)
+        held_up = 1 - speed / max(me.wish, 1e-9)
+        out.speed, out.turn = speed, turn - _FAN_OUT * held_up * lean * abs(lean) / (1 + lean * lean)
+        out.push_x, out.push_y, out.narrowing = push_x, push_y, inward / spread
+        out.density, out.fear = 3 / (math.pi * SIGHT**2) * density, fear_sum / fear_count
+
+
+@helper
+def _stride(c: Any, me: Any, felt: Any) -> tuple[float, float]:
+    """The move along the heading, and out of any overlap."""
+    give = min(0.5, c.time_step / _CONTACT_TIME)
+    length = c.time_step * felt.speed
+    return length * me.hx + give * felt.push_x, length * me.hy + give * felt.push_y
+
+
+@helper
+def _turned(c: Any, me: Any, turn: float) -> tuple[float, float]:
+    """The heading one step later, of someone who wants to go `turn` to the left for each unit along the route."""
+    if me.wish == 0:
+        return me.hx, me.hy
+    length = math.sqrt(1 + turn * turn)
+    wanted_x, wanted_y = (me.ex - turn * me.ey) / length, (me.ey + turn * me.ex) / length
+    about_turn = wanted_x * me.hx + wanted_y * me.hy < -0.5
+    share = 1.0 if about_turn else min(1.0, c.time_step / _TURNING_TIME)
+    hx, hy = me.hx + share * (wanted_x - me.hx), me.hy + share * (wanted_y - me.hy)
+    length = math.sqrt(hx * hx + hy * hy)
+    return hx / length, hy / length
+
+
+@helper
+def _merged(c: Any, me: Any, felt: Any) -> float:
+    walked = c.time_step * felt.speed
+    return me.merging + walked * felt.narrowing - min(1.0, walked / _MERGE_LENGTH) * me.merging
+
+
+@helper
+def _along_walls(walls: Walls, radius: float, me: Any, dx: float, dy: float) -> tuple[float, float]:
+    """Where a move ends. It stops once a wall has bent it, so that even its chord cuts no corner."""
+    length = math.sqrt(dx * dx + dy * dy)
+    if length + radius <= me.clearance:
+        return me.x + dx, me.y + dy
+    x, y, pieces = me.x, me.y, int(length / (0.5 * radius)) + 1
+    for piece in range(1, pieces + 1):
+        x, y, _, _ = slide(walls, radius, x, y, dx / pieces, dy / pieces, 0.0, 0.0)
+        if math.hypot(x - me.x - dx * piece / pieces, y - me.y - dy * piece / pieces) > 0.3 * radius:
+            break
+    return x, y
+
+
+@kernel
+def _walk(
+    low: int, high: int, c: Any, key: np.uint64, walls: Walls, exits: Walls, sources: Array, walkers: Array,
+    felt: Array, paces: Array, ids: Array, position: Array, velocity: Array, heading: Array, merging: Array,
+    hindered: Array, fear: Array, density: Array, crossed: Array,
+) -> None:  # fmt: skip
+    """Advance each person in place."""
+    dt = c.time_step
+    wobble = c.wobble * math.sqrt(24 * _TURNING_TIME / dt)  # so that the heading sways alike at any step
+    for i in range(low, high):
+        me, own = walkers[i], felt[i]
+        dx, dy = _stride(c, me, own) if paces[i] > 0 else (0.0, 0.0)  # those who wait stand their ground
+        x, y = _along_walls(walls, c.body_radius, me, dx, dy)
+        crossed[i] = hidden(exits, me.x, me.y, x - me.x, y - me.y)
+        position[i, 0], position[i, 1], velocity[i, 0], velocity[i, 1] = (
+            x,
+            y,
+            (x - me.x) / dt,
+            (y - me.y) / dt,
+        )
+
+        turn = own.turn + wobble * (noise.uniform(key, ids[i], 1) - 0.5)
+        if me.clearance < walls.reach:
+            _, away_x, away_y = nearest_wall(walls, me.x, me.y)
+            strength = _WALL_STRENGTH * math.exp(
+                min(0.0, c.body_radius - me.clearance) / (c.wall_range * (1 - _WALL_MERGE * _merge(me)))
+            )
+            turn += strength * (away_y * me.ex - away_x * me.ey)
+        heading[i, 0], heading[i, 1] = _turned(c, me, turn)
+        merging[i] = _merged(c, me, own)
+        hindered[i] += dt * ((1 - own.speed / me.wish if me.wish > 0 else 0.0) - hindered[i])
+        fear[i] = next_fear(c, walls, sources, me.x, me.y, me.fear, own.fear)
+        density[i] = own.density / (1 - beyond(me.clearance))
+
+
+@kernel
+def _walk_on(c: Any, walkers: Array, felt: Array) -> None:
+    """Advance those who have left, over an open plain."""
+    for i in range(len(walkers)):
+        me, own = walkers[i], felt[i]
+        dx, dy = _stride(c, me, own)
+        me.x, me.y, me.merging, me.gone = me.x + dx, me.y + dy, _merged(c, me, own), me.gone + c.time_step
+        me.hx, me.hy = _turned(c, me, own.turn)
