@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...models.bases.agents import AgentModel
+from ...models.core.attachments import stamp_of
 from ...models.core.errors import ImpossibleEvent, InputError, RunError, at
 from ...models.numerics.compiling import compiling
 from .. import plugins
@@ -233,7 +234,10 @@ def essence(scenario: Scenario) -> str:
     """All that decides a run's course, as text to compare."""
     events = tuple(Event(event.step, event.action) for event in scenario.events)
     bare = replace(scenario, steps=0, time=None, events=events, about=About(), view=View(), expect=Expect())
-    return to_toml(bare)
+    files = {
+        item.name: stamp_of(str(bare.parameters[item.name])) for item in bare.model.declared() if item.file
+    }
+    return to_toml(replace(bare, parameters={**bare.parameters, **files}))  # wherever those files now lie
 
 
 def _earlier_progress(scenario: Scenario, found: Folder, wanted: Wanted) -> Progress | None:

@@ -11,6 +11,7 @@ import shapely
 import tomli_w
 
 from ...models.bases.model import Model
+from ...models.core.attachments import path_of, stamped
 from ...models.core.errors import InputError, at, unknown
 from ...models.core.parameters import Value, filled
 from ...models.core.world import AREAS, World, WorldObject, free_id
@@ -44,10 +45,20 @@ def load_scenario(name: str | Path) -> Scenario:
             raise unknown("preset", str(name), [*presets.paths(), *added()])
     with at(name):
         data = read_toml(path)
-        if str(data.get("model")) in REPLAYS and isinstance(parameters := data.get("parameters"), dict):
-            named = files_named(parameters.get("file", ""))
-            parameters["file"] = "\n".join(str(path.parent.resolve() / file) for file in named)
+        if isinstance(parameters := data.get("parameters"), dict):
+            _locate_files(str(data.get("model")), parameters, path.parent.resolve())
         return replace(from_table(data), files=(path.resolve(),))
+
+
+def _locate_files(model: str, parameters: dict[str, Any], folder: Path) -> None:
+    """Names in a scenario start from its own folder."""
+    if model in REPLAYS:
+        parameters["file"] = "\n".join(str(folder / file) for file in files_named(parameters.get("file", "")))
+    elif (model := model.strip().lower()) in (*added(), *presets.families()):
+        for item in model_named(model).declared():
+            if item.file and isinstance(value := parameters.get(item.name), str):
+                with at(f"parameters: {item.name}"):
+                    parameters[item.name] = stamped(value.strip(), folder)
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
@@ -194,9 +205,10 @@ def is_as_we_write(text: str) -> bool:
 
 
 def files_behind(scenario: Scenario) -> list[Path]:
-    """What a run of it reads: the file that it came from, and any tracks that it replays."""
+    """What a run of it reads: the file that it came from, and those that it names."""
     if scenario.model.name not in REPLAYS:
-        return list(scenario.files)
+        named = (str(scenario.parameters[item.name]) for item in scenario.model.declared() if item.file)
+        return [*scenario.files, *map(path_of, filter(None, named))]
     from ..tracks.reading import files_of
 
     return [*scenario.files, *files_of(files_named(scenario.parameters["file"]))]

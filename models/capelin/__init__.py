@@ -1,5 +1,5 @@
-"""Capelin schools, as individuals and as Birnir's equations."""
+"""Capelin: their migration round Iceland, and their schools as individuals and as Birnir's equations."""
 
 TITLE = "Fish schools"
 ORDER = 4
-MODELS = ("capelin", "birnir")
+MODELS = ("migration", "capelin", "birnir")

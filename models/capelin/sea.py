@@ -1,5 +1,6 @@
 """Temperature and current: an even background, plus what the user paints."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -8,33 +9,61 @@ from shapely.geometry.base import BaseGeometry
 
 from ..core.frame import Array, Box, Grid
 from ..core.parameters import Parameter
-from ..core.world import AREAS, ObjectKind, Tool, World
+from ..core.world import AREAS, ObjectKind, Tool, World, WorldObject
 from ..environment import paint
 
 
-def _water(name: str, icon: str, temperature: float) -> ObjectKind:
+def _water(name: str, icon: str, option: Parameter) -> ObjectKind:
     tool = Tool(f"{name.capitalize()} water", "brush", icon, f"Drag to paint {name} water, which fish leave.")
-    option = Parameter(
-        "temperature", temperature, -50.0, 50.0, unit="°C", slider=(-2, 15), help="At the patch's core."
-    )
     return ObjectKind(name, AREAS, "paint", (tool,), (option,))
 
 
-WATERS = (
-    _water("warm", "thermometer-high", 11.0),
-    _water("cold", "snowflake", -1.0),
-    ObjectKind(
-        "current",
-        AREAS,
-        "paint",
-        (Tool("Current", "brush", "waves-arrow-right", "Drag the way that the current should carry the fish.", "direction"),),
-        (
-            Parameter("speed", 0.5, 0.0, 100.0, slider=(0, 3), help="How fast the water flows."),
-            Parameter("direction", 0.0, -360.0, 360.0, unit="°", slider=(-180, 180),
-                      help="Where it flows to, anticlockwise from the x axis."),
-        ),
+def _waters(warmth: Parameter, cold: float, speed: Parameter) -> tuple[ObjectKind, ...]:
+    hint = "Drag the way that the current should carry the fish."
+    direction = Parameter("direction", 0.0, -360.0, 360.0, unit="°", slider=(-180, 180),
+                          help="Where it flows to, anticlockwise from the x axis.")  # fmt: skip
+    brush = Tool("Current", "brush", "waves-arrow-right", hint, "direction")
+    return (
+        _water("warm", "thermometer-high", warmth),
+        _water("cold", "snowflake", replace(warmth, default=cold)),
+        ObjectKind("current", AREAS, "paint", (brush,), (speed, direction)),
+    )
+
+
+WATERS = _waters(
+    Parameter("temperature", 11.0, -50.0, 50.0, unit="°C", slider=(-2, 15), help="At the patch's core."),
+    -1.0,
+    Parameter("speed", 0.5, 0.0, 100.0, slider=(0, 3), help="How fast the water flows."),
+)
+PAINTED_CHANGES = _waters(  # to a real sea
+    Parameter(
+        "change",
+        5.0,
+        -50.0,
+        50.0,
+        unit="°C",
+        slider=(-8, 8),
+        help="What the patch's core adds to the temperature.",
     ),
-)  # fmt: skip
+    -5.0,
+    Parameter("speed", 25.0, 0.0, 500.0, unit="km/day", slider=(0, 60), help="What it adds to the current."),
+)
+
+
+def painted_changes(world: World, grid: Grid) -> tuple[Array, Array]:
+    """What the objects of those kinds add: temperature with its two slopes, (ny, nx, 3), and flow, (ny, nx, 2)."""
+    warmth, flow = np.zeros((grid.ny, grid.nx)), np.zeros((grid.ny, grid.nx, 2))
+    for item in world.objects:
+        if item.kind == "current":
+            flow[paint.covered(item.shape, grid, None)] = _flow_of(item)
+        elif item.kind in ("warm", "cold"):
+            warmth += float(item.options["change"]) * _depth(item.shape, grid, None)
+    return np.dstack([warmth, *np.gradient(warmth, grid.spacing)[::-1]]), flow
+
+
+def _flow_of(item: WorldObject) -> tuple[float, float]:
+    flow = float(item.options["speed"]) * np.exp(1j * np.radians(float(item.options["direction"])))
+    return flow.real, flow.imag
 
 
 class Sea:
@@ -77,8 +106,7 @@ class Sea:
         self._slope /= 2 * grid.spacing
         self._flow = np.zeros((grid.ny, grid.nx, 2))
         for item in streams:
-            flow = float(item.options["speed"]) * np.exp(1j * np.radians(float(item.options["direction"])))
-            self._flow[paint.covered(item.shape, grid, torus)] = flow.real, flow.imag
+            self._flow[paint.covered(item.shape, grid, torus)] = _flow_of(item)
 
     def temperature(self, position: Array) -> Array:
         """(n,) temperatures in °C at the places (n, 2)."""

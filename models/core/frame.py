@@ -39,9 +39,13 @@ class Grid:
 
 @dataclass(frozen=True)
 class Mark:
-    """A drawing in world units: "lines" (m, 2, 2), "crosses" (m, 2), "arrows" (m, 2, 2) or "text" (1, 2)."""
+    """A drawing in world units: "lines" (m, 2, 2), "crosses" (m, 2), "arrows" (m, 2, 2) or "text" (1, 2).
 
-    form: Literal["lines", "crosses", "arrows", "text"]
+    A map has "contours", which are fine lines, and solid "areas", given as triangles' corners (3 m, 2). These and
+    crosses lie beneath the agents.
+    """
+
+    form: Literal["lines", "crosses", "arrows", "text", "contours", "areas"]
     points: Array
     ink: Ink = "accent"
     text: str = ""
@@ -144,3 +148,4 @@ class Frame:
     inspection: Inspection | None = None
     notice: str = ""
     shut: frozenset[str] = frozenset()  # the ids of objects that are closed at this moment
+    date: str = ""  # shown in place of the clock

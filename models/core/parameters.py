@@ -6,7 +6,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 from typing import Any
 
-from .errors import InputError, as_typed, unknown
+from .attachments import stamped
+from .errors import InputError, as_typed, at, unknown
 
 Value = bool | int | float | str
 
@@ -38,6 +39,9 @@ class Parameter:
         A narrower range for the slider. Typing still reaches from `low` to `high`.
     log : bool
         Whether the slider is logarithmic.
+    file : str
+        Makes a text parameter the name of a file, and gives its patterns, such as ``"*.nc"``. A scenario then
+        keeps the file's digest, and finds the file again after they have moved together.
     infinite : bool
         Whether ``inf`` is a meaningful value.
     group : str
@@ -58,6 +62,7 @@ class Parameter:
     choices: tuple[str, ...] = ()
     slider: tuple[float, float] | None = None
     log: bool = False
+    file: str = ""
     infinite: bool = False
     group: str = "Model"
     needs: tuple[str, str] | None = None
@@ -87,6 +92,9 @@ class Parameter:
         if isinstance(self.default, str):
             if not isinstance(value, str):
                 raise InputError(f"{self.name} must be text in quotes, not {as_typed(value)}")
+            if self.file:
+                with at(self.name):
+                    return stamped(value.strip())
             for choice in self.choices:
                 if choice.lower() == value.strip().lower():
                     return choice
@@ -128,7 +136,7 @@ class Parameter:
         if isinstance(self.default, bool):
             return "true or false"
         if isinstance(self.default, str):
-            return ", ".join(self.choices) or "text"
+            return ", ".join(self.choices) or ("a file" if self.file else "text")
         span = f"from {self.low:.10g} to {self.high:.10g}"
         return f"{span}, or inf" if self.infinite else span
 

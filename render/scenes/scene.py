@@ -51,8 +51,9 @@ class Scene:
                 legends.colour_bars(keys, above=frame.dimensions == 1)
             if view.clock:
                 decimals = min(4, max(0, 1 - math.floor(math.log10(self.pace))))
+                time = max(frame.time, (beside or frame).time)
                 legends.clock(
-                    max(frame.time, (beside or frame).time), decimals, self.unit(self.model.time_unit)
+                    frame.date or f"t = {time:.{decimals}f} {self.unit(self.model.time_unit)}".strip()
                 )
             if view.caption:
                 legends.caption(view.caption, self.theme.series[self.slot] if beside else self.theme.plain)

@@ -19,6 +19,7 @@ from .trails import Trails
 
 _ARROW_GAP = 26  # pixels
 _ISOLINES = 28  # at most
+_MAP, _ABOVE = ("areas", "contours"), ("lines", "arrows", "text")
 
 
 class SpaceScene(Scene):
@@ -39,6 +40,7 @@ class SpaceScene(Scene):
         field_key = self._draw_field(painter, frame, floor)
         self._draw_arrows(painter, frame)
         size = self.glyph_size(frame)
+        draw_marks(painter, camera, self.theme, [mark for mark in frame.marks if mark.form in _MAP], size)
         if view.trails:
             segments, freshness = self._trails.follow(frame, self.pace)
             painter.lines(
@@ -49,9 +51,7 @@ class SpaceScene(Scene):
             painter, camera, self.theme, [mark for mark in frame.marks if mark.form == "crosses"], size
         )
         agent_key = self._draw_agents(painter, frame, size)
-        draw_marks(
-            painter, camera, self.theme, [mark for mark in frame.marks if mark.form != "crosses"], size
-        )
+        draw_marks(painter, camera, self.theme, [mark for mark in frame.marks if mark.form in _ABOVE], size)
         self._draw_predators(painter, frame, size)
         if frame.inspection:
             self._draw_inspection(painter, frame, frame.inspection, size)

@@ -97,6 +97,10 @@ def draw_marks(painter: Painter, camera: Camera, theme: Theme, marks: list[Mark]
         colour, points = rgba(getattr(theme, mark.ink)), camera.project(mark.points)
         if mark.form == "lines":
             painter.lines(points, colour, 1.3)
+        elif mark.form == "contours":
+            painter.lines(points, rgba(getattr(theme, mark.ink), 0.45), 0.8)
+        elif mark.form == "areas":
+            painter.fill(points, rgba(theme.solid))
         elif mark.form == "arrows":
             painter.arrows(points, colour)
         elif mark.form == "crosses":

@@ -35,8 +35,8 @@ class Legends:
     def _plate(self, rect: Rect, opacity: float = 0.72) -> None:
         self._painter.fill(rect.triangles(), rgba(self._theme.ground, opacity))
 
-    def clock(self, time: float, decimals: int, unit: str) -> None:
-        text, x, y = f"t = {time:.{decimals}f} {unit}".strip(), self._rect.x + MARGIN, self._rect.y + 19
+    def clock(self, text: str) -> None:
+        x, y = self._rect.x + MARGIN, self._rect.y + 19
         self._plate(Rect(x - 5, y - 11, text_width(text, 14) + 12, 23))
         self._painter.text(text, x, y, self._plain, 14)
 
