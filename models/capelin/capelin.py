@@ -28,6 +28,7 @@ from ..core.parameters import Parameter
 from ..core.quantities import agent_value, grid_field, metric
 from ..core.world import World
 from ..environment import paint
+from ..environment.pasture import Pasture, food_kind
 from ..measures import averages, mills
 from ..numerics.shapes import lengths, rotated, unit
 from . import starts
@@ -78,6 +79,8 @@ _PARAMETERS = (
               help="Its rise per unit of x."),
     Parameter("current_x", 0.0, -100.0, 100.0, slider=(-1, 1), group=_SEA, help="An even current along x."),
     Parameter("current_y", 0.0, -100.0, 100.0, slider=(-1, 1), group=_SEA, help="An even current along y."),
+    Parameter("appetite", 0.2, 0.0, 100.0, symbol="eat", slider=(0, 1), group=_SEA,
+              help="Our extension: the area of painted food that a fish clears per unit of time. It does not steer by it."),
     *starts.parameters(100, 1_000_000, 30.0, 0.0),
     box_size(),
 )  # fmt: skip
@@ -112,7 +115,11 @@ class Capelin(PeriodicSwarm):
         "Discrete and continuous models of the dynamics of pelagic fish: application to the capelin"
     )
     parameters = _PARAMETERS
-    objects: ClassVar = (*PeriodicSwarm.objects, *WATERS)
+    objects: ClassVar = (
+        *PeriodicSwarm.objects,
+        *WATERS,
+        food_kind("Drag to paint plankton, which fish eat as they pass."),
+    )
     wave_modes = 24
     view: ClassVar = {
         **PeriodicSwarm.view,
@@ -134,6 +141,10 @@ class Capelin(PeriodicSwarm):
         middle = max(p.repulsion_range, p.alignment_range)  # a zone that another covers is empty
         self.radii = (p.repulsion_range, middle, max(middle, p.attraction_range) if p.attraction else middle)
         self.sea = Sea(p, self.world, self.torus, self.reach() / 16)
+        self.pasture = Pasture(self.world, self.torus, 1.0)
+
+    def edited(self, before: World) -> None:
+        self.pasture.edited(self.state, before)
 
     # The start.
 
@@ -145,6 +156,7 @@ class Capelin(PeriodicSwarm):
 
     def start(self) -> None:
         super().start()
+        self.edited(World())
         if self.p.start != "square":
             self.agents["heading"] = starts.balanced_headings(self.p, self.count)
 
@@ -152,6 +164,8 @@ class Capelin(PeriodicSwarm):
 
     def move(self) -> None:
         p, fish = self.p, self.agents
+        if self.pasture.patches:
+            self.pasture.graze(self.state, self.position, True, p.appetite * self.dt)
         consensus = p.stride == "consensus"
         course = fish["stride"][:, None] * fish["heading"] if consensus else fish["heading"]
         sums = zone_sums(self.position, course, fish["speed"], self.radii, self.torus, self.walls)
@@ -243,11 +257,13 @@ class Capelin(PeriodicSwarm):
     def grid(self) -> Grid:
         """The torus, or a window on the open sea that holds the fish and all that is painted."""
         if self.torus or not (self.sea.painted or self.sea.uneven or self.sea.flowing):
+            if self.pasture.patches and not self.sea.painted:
+                return self.pasture.grid
             return self.sea.grid if self.sea.painted else paint.canvas([], self.torus, self.reach() / 4, 128)
         box = np.array(self.box()).reshape(2, 2)
         box += 1.5 * max(np.ptp(box, axis=0).max(), 4 * self.reach()) * np.array([[-1], [1]])
-        if self.sea.painted:
-            box = np.vstack([box, np.reshape(self.sea.grid.box, (2, 2))])
+        for painted, grid in ((self.sea.painted, self.sea.grid), (self.pasture.patches, self.pasture.grid)):
+            box = np.vstack([box, np.reshape(grid.box, (2, 2))]) if painted else box
         return paint.grid_over((*box.min(axis=0), *box.max(axis=0)), self.reach() / 16, 320, snap=16)
 
     # Fields, values and metrics.
@@ -267,6 +283,18 @@ class Capelin(PeriodicSwarm):
         grid = self.grid
         flow = self.sea.current(paint.nodes(grid)).reshape(grid.ny, grid.nx, 2)
         return np.where(flow.any(axis=2, keepdims=True), flow, np.nan)
+
+    @grid_field("Food", limits=(0.0, 1.0), colours="green")
+    def food(self) -> Array:
+        """What is left of the painted food."""
+        grid, left = self.grid, self.pasture.left(self.state)
+        return paint.sample(self.pasture.grid, left, paint.nodes(grid), np.nan).reshape(grid.ny, grid.nx)
+
+    @metric("Share of food left", costly=True)
+    def food_share(self) -> float:
+        """The share of the painted food that has not been eaten."""
+        painted = self.pasture.painted.sum()
+        return float(np.nansum(self.pasture.left(self.state)) / painted) if painted else math.nan
 
     @agent_value("Water temperature", "°C", limits=(-2.0, 12.0), colours="diverging")
     def water_temperature(self) -> Array:

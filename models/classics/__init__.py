@@ -2,4 +2,14 @@
 
 TITLE = "Classics"
 ORDER = 7
-MODELS = ("vicsek", "couzin", "huth-wissel", "morse", "cucker-smale", "boids")
+MODELS = (
+    "vicsek",
+    "couzin",
+    "huth-wissel",
+    "morse",
+    "cucker-smale",
+    "boids",
+    "followers",
+    "gueron",
+    "spacing",
+)

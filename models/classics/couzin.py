@@ -11,6 +11,9 @@ The zones end at r_r, r_r + Δr_o and r_r + Δr_o + Δr_a. Each step, all at onc
 
 An empty zone adds nothing, and w = h where w would be 0. As the orientation zone widens, a swarm
 becomes a torus and then a parallel group.
+
+With a spread, one of s, θ, r_r and Δr_o differs between animals: each has the parameter times 1 + spread z,
+where z is standard normal, cut off at ±2 and fixed at birth. The group then sorts itself by z.
 """
 
 import math
@@ -21,13 +24,16 @@ import numpy as np
 from ..bases.swarm import Swarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
-from ..core.quantities import metric
-from ..measures import mills
+from ..core.quantities import agent_value, metric
+from ..measures import averages, mills
+from ..numerics import noise
 from ..numerics.jit import kernel
 from ..numerics.shapes import lengths, random_in_ball, turned_towards, unit
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
 from .ball_start import ball_parameters
+
+_TRAITS = ("speed", "turning_rate", "repulsion_range", "orientation_width")
 
 
 class Couzin(Swarm):
@@ -40,7 +46,7 @@ class Couzin(Swarm):
     position : (n, d)
         Where each animal is.
     heading : (n, d)
-        Unit vectors. All animals have the same speed.
+        Unit vectors.
     """
 
     name = "couzin"
@@ -66,6 +72,10 @@ class Couzin(Swarm):
                   help="The standard deviation of the error in the wished direction, on each axis."),
         Parameter("time_step", 0.1, 0.001, 1.0, unit="s", symbol="dt", slider=(0.02, 0.3), live=False,
                   help="The time between two decisions."),
+        Parameter("trait", "speed", choices=_TRAITS, group="Individual differences",
+                  help="The parameter in which the animals differ."),
+        Parameter("spread", 0.0, 0.0, 0.49, group="Individual differences",
+                  help="Its standard deviation, as a share of its value."),
         Parameter("dimensions", 2, 2, 3, live=False, group="Start",
                   help="The paper has 3. Obstacles need 2."),
         *ball_parameters(100, 10_000, 6.0),
@@ -83,8 +93,12 @@ class Couzin(Swarm):
         d, state, sums = self.dimensions, np.zeros((6, self.count)), np.empty((self.count, 12))
         state[:d], state[3 : 3 + d] = self.position.T, heading.T
         least_cosine = math.cos(zones[0].view / 2) if p.view_angle < 360 else -2.0
+        edges = np.empty((3, self.count))
+        edges[0] = self._own("repulsion_range")
+        edges[1] = edges[0] + self._own("orientation_width")
+        edges[2] = edges[1] + p.attraction_width
         in_chunks(
-            _sum_zones, self.count, state, self.walls, *(zone.radius for zone in zones), least_cosine, sums,
+            _sum_zones, self.count, state, self.walls, edges, least_cosine, sums,
             grain=1 + 100_000 // max(1, self.count),
         )  # fmt: skip
         near, aligned, far = (sums[:, first : first + d] for first in (0, 4, 8))
@@ -92,11 +106,21 @@ class Couzin(Swarm):
         wish = np.where(repelled, -near, oriented * unit(heading + aligned) + unit(far))
         wish = np.where(lengths(wish)[:, None] > 0, unit(wish), heading)
         error = np.column_stack([self.normal(axis) for axis in range(d)])
-        heading = turned_towards(
-            heading, unit(wish + p.noise * error), math.radians(p.turning_rate) * self.dt
+        most = np.radians(self._own("turning_rate")) * self.dt
+        self.agents["heading"] = turned_towards(
+            heading, unit(wish + p.noise * error), np.reshape(most, (-1, 1))
         )
-        self.agents["heading"] = heading
-        self.agents["position"] += p.speed * self.dt * heading
+        self.agents["position"] += np.reshape(self._own("speed") * self.dt, (-1, 1)) * self.agents["heading"]
+
+    def _own(self, name: str) -> Array | float:
+        """Each animal's value of this parameter, (n,), or the one that they share."""
+        value = getattr(self.p, name)
+        return (
+            value * (1 + self.p.spread * self.nature()) if self.p.spread and self.p.trait == name else value
+        )
+
+    def velocities(self) -> Array:
+        return np.reshape(self._own("speed"), (-1, 1)) * self.headings()
 
     # Scales and drawing.
 
@@ -126,13 +150,32 @@ class Couzin(Swarm):
         """The present width of the orientation zone, to plot the order against while it is ramped."""
         return self.p.orientation_width
 
+    @agent_value("Trait", limits=(-2.0, 2.0), colours="diverging")
+    def nature(self) -> Array:
+        """z: how many standard deviations the animal's trait lies above the mean."""
+        return noise.per_agent(noise.step_key(self.seed, 0), self.agents["id"], 9, True).clip(-2, 2)
+
+    def _sorted_by(self, measure: Array) -> float:
+        ranks = [values.argsort().argsort() for values in (self.nature(), measure)]
+        return float(np.corrcoef(ranks)[0, 1]) if self.count > 2 else math.nan
+
+    @metric("Sorting to the front", costly=True)
+    def front_sorting(self) -> float:
+        """The rank correlation of the trait with how far ahead of the centre an animal is."""
+        return self._sorted_by(self.from_centre() @ averages.mean_row(self.headings()))
+
+    @metric("Sorting to the outside", costly=True)
+    def outside_sorting(self) -> float:
+        """The rank correlation of the trait with the distance from the centre."""
+        return self._sorted_by(lengths(self.from_centre()))
+
     tangential = mills.tangential
 
 
 @kernel(fast=True)
 def _sum_zones(
     low: int, high: int, state: Array, walls: Walls,
-    inner: float, middle: float, outer: float, least_cosine: float, sums: Array,
+    edges: Array, least_cosine: float, sums: Array,
 ) -> None:  # fmt: skip
     """Per animal and zone: x, y, z of the sum of n (of h_j in the middle zone), and a head count.
 
@@ -140,8 +183,9 @@ def _sum_zones(
     branch, so that the loop vectorises. The rows of `state` are x, y, z and the heading's three.
     """
     count = state.shape[1]
-    limit = np.full(count, outer)  # 0 for those behind a wall
+    limit = np.full(count, np.inf)  # 0 for those behind a wall
     for i in range(low, high):
+        inner, middle, outer = edges[0, i], edges[1, i], edges[2, i]
         x, y, z, hx, hy, hz = state[0, i], state[1, i], state[2, i], state[3, i], state[4, i], state[5, i]
         for j in range(count if len(walls.segments) else 0):
             dx, dy = state[0, j] - x, state[1, j] - y
@@ -150,7 +194,7 @@ def _sum_zones(
         for j in range(count):
             dx, dy, dz = state[0, j] - x, state[1, j] - y, state[2, j] - z
             d = math.sqrt(dx * dx + dy * dy + dz * dz)
-            seen = (d > 0) & (d < limit[j]) & (dx * hx + dy * hy + dz * hz >= least_cosine * d)
+            seen = (d > 0) & (d < outer) & (d < limit[j]) & (dx * hx + dy * hy + dz * hz >= least_cosine * d)
             r, a = 1.0 if seen & (d < inner) else 0.0, 1.0 if seen & (d >= middle) else 0.0
             o, scale = (1.0 if seen else 0.0) - r - a, 1 / (d + 1e-100)
             dx, dy, dz = dx * scale, dy * scale, dz * scale

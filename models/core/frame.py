@@ -75,6 +75,18 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Spectrum:
+    """How small waves in one direction grow on one steady state. A wave goes as exp(rate t + i k x)."""
+
+    state: str
+    level: float  # what tells this state from the model's others, such as its order
+    direction: str
+    mode: Array  # how many waves fit round; NaN where any wavenumber may occur
+    wavenumber: Array  # NaN for the modes of a ring of individuals
+    rate: Array  # complex: the leading eigenvalue
+
+
+@dataclass(frozen=True)
 class Chart:
     """A small plot that a model offers: a spectrum, or a probe's reading. `notes` are shown beside it."""
 
@@ -83,6 +95,7 @@ class Chart:
     y_label: str
     curves: tuple[Curve, ...] = ()
     notes: tuple[str, ...] = ()
+    spectra: tuple[Spectrum, ...] = ()  # the data behind a chart of stability
 
 
 @dataclass(frozen=True)
@@ -95,7 +108,7 @@ class SpaceTime:
     times: Array  # (t,), evenly spaced
     density: Array  # (t, cells)
     rightward: Array  # (cells,)
-    leftward: Array  # (cells,)
+    leftward: Array | None  # (cells,); without it, `rightward` holds all animals
     tracks: Array | None = None  # (t, agents), NaN where an agent was absent
 
 

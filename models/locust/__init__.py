@@ -2,4 +2,4 @@
 
 TITLE = "Locusts"
 ORDER = 3
-MODELS = ("locust", "locust-field")
+MODELS = ("locust", "locust-field", "czirok")

@@ -29,13 +29,13 @@ def _torque(p: Any, heading: Array, sums: Array, i: int) -> float:
 
 
 @helper
-def _relaxed_turn(p: Any, heading: Array, sums: Array, i: int) -> float:
+def _relaxed_turn(p: Any, heading: Array, sums: Array, i: int, dt: float) -> float:
     """The exact turn towards a steering vector that is held fixed over the step."""
     x, y = _steering(p, sums, i)
     # The locust's own heading counts too, or a pair would swap headings.
     along, across = heading[i, 0] * x + heading[i, 1] * y + p.alignment, heading[i, 0] * y - heading[i, 1] * x
     gap, pull = math.atan2(across, along), math.sqrt(along * along + across * across)
-    return gap - 2 * math.atan(math.tan(gap / 2) * math.exp(-pull * p.time_step))
+    return gap - 2 * math.atan(math.tan(gap / 2) * math.exp(-pull * dt))
 
 
 @helper
@@ -56,11 +56,12 @@ def hop(
     """Slopes are the mean of those now and those at a trial state. Only Heun's trial differs from now."""
     dt = p.time_step
     for i in range(low, high):
+        turning = dt * p.walking_turn if moving[i] else dt
         if p.scheme == _RELAX:
-            turn = _relaxed_turn(p, heading, sums, i)
+            turn = _relaxed_turn(p, heading, sums, i, turning)
         else:
-            turn = 0.5 * dt * (_torque(p, heading, sums, i) + _torque(p, trial_heading, trial_sums, i))
-        turn += math.sqrt(p.noise * dt) * noise.normal(key, ids[i], 0)
+            turn = 0.5 * turning * (_torque(p, heading, sums, i) + _torque(p, trial_heading, trial_sums, i))
+        turn += math.sqrt(p.noise * turning) * noise.normal(key, ids[i], 0)
         cos, sin, x, y = math.cos(turn), math.sin(turn), heading[i, 0], heading[i, 1]
         new_heading[i, 0], new_heading[i, 1] = cos * x - sin * y, sin * x + cos * y
         half_stride = 0.5 * dt * p.speed * moving[i]

@@ -17,7 +17,6 @@ as one column.
 """
 
 import math
-from dataclasses import astuple
 from typing import ClassVar
 
 import numpy as np
@@ -27,14 +26,14 @@ from ..core.frame import Array, Grid, Mark, Zone
 from ..core.parameters import Parameter
 from ..core.quantities import agent_value, grid_field, metric, overlay
 from ..core.world import World
-from ..environment import paint
+from ..environment.pasture import FOOD, Pasture
 from ..measures import averages
 from ..numerics.cells import Cells, sort_into_cells, wrap
-from ..numerics.shapes import lengths, random_directions, random_in_ball
+from ..numerics.shapes import lengths, random_directions, random_in_ball, random_points
 from ..numerics.threads import in_chunks
+from . import arena, band
 from .alpha_shape import Outline, alpha_shape
 from .fingers import Fingers, find_fingers
-from .food import FOOD
 from .hopping import SCHEMES, hop
 from .neighbour_sums import HEADING, WEIGHT, sense
 
@@ -66,6 +65,10 @@ _PARAMETERS = (
               help="How strongly a crowd ahead makes a locust stop."),
     Parameter("blocking_range", 4.0, 0.1, 1000.0, unit="cm", symbol="l_b", slider=(1, 10), group=_PAUSES,
               help="Blocking fades to nothing at this distance."),
+    Parameter("rear_weight", 1.0, 0.0, 5.0, slider=(0, 2), group=_PAUSES,
+              help="How much neighbours behind count in the blocking. With 0 a locust is numb behind."),
+    Parameter("walking_turn", 1.0, 0.0, 5.0, slider=(0, 2), group=_PAUSES,
+              help="Multiplies steering and noise while a locust walks. With 0 it turns only in its pauses."),
     Parameter("food_effect", 3.0, 0.0, 20.0, symbol="a_f", slider=(0, 5), group=_FOOD,
               help="How strongly painted food makes a locust stop and stay."),
     Parameter("appetite", 0.3, 0.0, 100.0, unit="cm²/s", symbol="eat", slider=(0, 1), group=_FOOD,
@@ -74,6 +77,7 @@ _PARAMETERS = (
               group="Start", help="How many locusts start."),
     Parameter("start_density", 1.0, 1e-4, 100.0, unit="1/cm²", symbol="ρ0", slider=(0.005, 1), log=True,
               live=False, group="Start", help="The density of the starting disc. A torus is filled evenly."),
+    Parameter("start_everywhere", False, live=False, group="Start", help="Fill the outline evenly, if there is one."),
     Parameter("start_aligned", False, live=False, group="Start",
               help="All start heading along y, and not at random."),
     box_size("cm"),
@@ -87,16 +91,14 @@ class Locust(PeriodicSwarm):
     ----------
     ranges : tuple of float
         The ranges of alignment, attraction and blocking, in cm.
-    patches : list of WorldObject
+    pasture : Pasture
         The painted food.
-    painted : (ny, nx) array
-        The amount of food on the grid before any is eaten, from 0 to 1.
 
     Notes
     -----
     The traits are `position` in cm and the unit `heading`, both (n, 2), and `moving`, `steps_moved` and
-    `first_step`, each (n,). The state has `uneaten`, (ny, nx), the share of the food that is left;
-    `food_grid`, the grid on which that lies; and `stability`, (2,), the last and the highest stability number.
+    `first_step`, each (n,). Beside the food and the arena's tally, the state has `stability`, (2,), the last and
+    the highest stability number.
     """
 
     name = "locust"
@@ -112,24 +114,22 @@ class Locust(PeriodicSwarm):
                       "plots": ["polarisation", "mean_speed"]}  # fmt: skip
 
     def prepare(self) -> None:
-        p, self.patches = self.p, self.world.of_kind("food")
+        p, self.pasture = self.p, Pasture(self.world, self.torus, 2.0)
         self.ranges = (p.alignment_range, p.attraction_range if p.attraction else 0.1, p.blocking_range)
-        self._grid = paint.canvas(self.patches, self.torus if self.patches else None, 2.0)
-        self.painted = np.zeros((self._grid.ny, self._grid.nx))
-        for item in self.patches:
-            self.painted[paint.covered(item.shape, self._grid, self.torus)] = item.options["amount"]
+        self.hub = None if self.world.outline is None else np.array(self.world.outline.centroid.coords[0])
 
     @property
     def grid(self) -> Grid:
-        return self._grid
+        return self.pasture.grid
 
     def start(self) -> None:
         super().start()
         self.state["stability"] = np.zeros(2)  # stays 0 with the scheme relax
-        self.state["uneaten"] = np.ones_like(self.painted)
-        self.state["food_grid"] = np.array(astuple(self.grid))
+        self.pasture.begin(self.state)
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
+        if self.p.start_everywhere and self.world.outline is not None:
+            return random_points(self.world.outline, count, rng)
         if self.side:
             return self.side * rng.random((count, 2))
         return random_in_ball(count, 2, math.sqrt(count / (math.pi * self.p.start_density)), rng)
@@ -149,13 +149,16 @@ class Locust(PeriodicSwarm):
         if self.count > 20_000 and self.steps % 16 == 0:
             self.keep(self._cells(self.position).order)  # neighbours in space become neighbours in memory
         old = self.agents
-        sums = sense(self._cells(self.position), old["heading"], self.walls, self.ranges)
-        food = self._graze() if self.patches else np.zeros(0)
+        if self.hub is not None:
+            arena.update(self)
+        sums, food = self._sense(self.position, old["heading"]), np.zeros(0)
+        if self.pasture.patches:
+            food = self.pasture.graze(self.state, self.position, ~old["moving"], self.p.appetite * self.dt)
         new = self._hop(food, sums, old["heading"], sums)
         if self.p.scheme == "heun":
             if self.torus:
                 wrap(new["position"], self.torus)
-            trial = sense(self._cells(new["position"]), new["heading"], self.walls, self.ranges)
+            trial = self._sense(new["position"], new["heading"])
             new = self._hop(food, sums, new["heading"], trial)
         old["steps_moved"] += old["moving"]
         self.agents |= new
@@ -174,31 +177,14 @@ class Locust(PeriodicSwarm):
         )  # fmt: skip
         return new
 
-    def _graze(self) -> Array:
-        """The food under each locust, before the resting ones take this step's share."""
-        grid, uneaten = self.grid, self.state["uneaten"]
-        food = paint.sample(grid, self.painted * uneaten, self.position)
-        cell = paint.locate(grid, self.position[~self.agents["moving"] & (food > 0)])[1]
-        np.multiply.at(uneaten.reshape(-1), cell, math.exp(-self.p.appetite * self.dt / grid.spacing**2))
-        return food
+    def _sense(self, position: Array, heading: Array, plain: bool = False) -> Array:
+        return sense(self._cells(position), heading, self.walls, self.ranges, plain, self.p.rear_weight)
 
     def _stability(self, sums: Array) -> float:
         return self.dt * self.p.alignment * float(sums[:, WEIGHT].max(initial=0))
 
     def edited(self, before: World) -> None:
-        """Carry what was eaten over to the new grid. A patch that is new or changed is whole."""
-        old_patches = before.of_kind("food")
-        if old_patches == self.patches:
-            return
-        x0, y0, spacing, nx, ny = self.state["food_grid"]
-        old = Grid(x0, y0, spacing, int(nx), int(ny))
-        uneaten = paint.sample(old, self.state["uneaten"], paint.nodes(self.grid), 1.0).reshape(
-            self.painted.shape
-        )
-        for item in self.patches:
-            if item not in old_patches:
-                uneaten[paint.covered(item.shape, self.grid, self.torus)] = 1
-        self.state["uneaten"], self.state["food_grid"] = uneaten, np.array(astuple(self.grid))
+        self.pasture.edited(self.state, before)
 
     def velocities(self) -> Array:
         return self.p.speed * self.agents["moving"][:, None] * self.agents["heading"]
@@ -228,10 +214,7 @@ class Locust(PeriodicSwarm):
         return ""
 
     def _sums(self, plain: bool = False) -> Array:
-        return self.remember(
-            f"sums {plain}",
-            lambda: sense(self._cells(self.position), self.headings(), self.walls, self.ranges, plain),
-        )
+        return self.remember(f"sums {plain}", lambda: self._sense(self.position, self.headings(), plain))
 
     def _outline(self) -> Outline:
         return self.remember("outline", lambda: alpha_shape(self.position, self.p.alignment_range, self.side))
@@ -255,7 +238,7 @@ class Locust(PeriodicSwarm):
     @grid_field("Food", limits=(0.0, 1.0), colours="green")
     def food(self) -> Array:
         """What is left of the painted food."""
-        return np.where(self.painted > 0, self.painted * self.state["uneaten"], np.nan)
+        return self.pasture.left(self.state)
 
     @agent_value("Finger", colours="categories")
     def finger(self) -> Array:
@@ -348,3 +331,9 @@ class Locust(PeriodicSwarm):
     def food_left(self) -> float:
         """The food summed over its area."""
         return float(np.nansum(self.food())) * self.grid.spacing**2
+
+    circling = arena.circling
+    circling_order = arena.circling_order
+    reversals = arena.reversals
+    density_profile = band.density_profile
+    decay_length = band.decay_length

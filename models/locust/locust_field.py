@@ -28,10 +28,10 @@ from ..core.frame import Array, Chart, Grid, Mark
 from ..core.parameters import Parameter
 from ..core.quantities import grid_field, metric, overlay
 from ..core.world import World, WorldObject
+from ..environment.pasture import FOOD
 from ..numerics.convolution import bearing_filters, from_modes, to_modes
 from ..numerics.shapes import images
 from .field_stability import growth_chart, moving_share
-from .food import FOOD
 
 _MOST_CELLS = 1024**2
 _BLADES = 64  # along the longer side

@@ -15,21 +15,29 @@ single = np.float32
 
 
 def sense(
-    cells: Cells, heading: Array, walls: Walls, ranges: tuple[float, float, float], plain: bool = False
+    cells: Cells,
+    heading: Array,
+    walls: Walls,
+    ranges: tuple[float, float, float],
+    plain: bool = False,
+    rear: float = 1.0,
 ) -> Array:
     """Sums (n, 6) over the others, for the ranges of alignment, attraction and blocking.
 
     With `plain` the alignment weight is 1 throughout its range, and does not fall with distance.
+    `rear` multiplies the blocking by those behind.
     """
     sums = np.empty((len(heading), 6), single)
-    in_chunks(_sense, len(heading), cells, heading, walls, *ranges, 1e9 if plain else 1.0, sums, grain=1000)
+    in_chunks(
+        _sense, len(heading), cells, heading, walls, *ranges, 1e9 if plain else 1.0, rear, sums, grain=1000
+    )
     return sums
 
 
 @kernel(fast=True)
 def _sense(
     low: int, high: int, cells: Cells, heading: Array, walls: Walls,
-    alignment: float, attraction: float, blocking: float, steepness: float, sums: Array,
+    alignment: float, attraction: float, blocking: float, steepness: float, rear: float, sums: Array,
 ) -> None:  # fmt: skip
     block, runs = np.empty((TRAITS + 2, len(heading) + LANES), single), np.empty((6, 2), np.int64)
     width, per_width = single(cells.width), single(inverse_of(cells.width))
@@ -66,6 +74,10 @@ def _sense(
             bearing_x += attracts * dx
             bearing_y += attracts * dy
             ahead += blocks * (dx * own_x + dy * own_y)
+        for j in range(size if rear != 1 else 0):
+            dx, dy = folded(block[X, j] - x, width, per_width), folded(block[Y, j] - y, height, per_height)
+            blocks = one / np.sqrt(dx * dx + dy * dy + block[VEIL, j] + single(1e-30)) - per_blocking
+            ahead += single(rear - 1) * max(blocks, zero) * min(dx * own_x + dy * own_y, zero)
         block[VEIL, own] = 0
         for column, total in enumerate((weight, heading_x, heading_y, bearing_x, bearing_y, ahead)):
             sums[cells.order[i], column] = total

@@ -73,10 +73,11 @@ def rotated(vectors: Array, angle: Array) -> Array:
     return np.column_stack([cos * x - sin * y, sin * x + cos * y])
 
 
-def turned_towards(heading: Array, wish: Array, most: float) -> Array:
-    """Unit headings in 2-D or 3-D, each turned towards its unit wish by at most this angle."""
-    if most >= np.pi:
+def turned_towards(heading: Array, wish: Array, most: float | Array) -> Array:
+    """Unit headings in 2-D or 3-D, each turned towards its unit wish by at most this angle, or these, (n, 1)."""
+    if np.all(most >= np.pi):
         return wish
+    most = np.minimum(most, np.pi)
     cosine = np.einsum("nd,nd->n", heading, wish)[:, None]
     across = wish - cosine * heading
     if (opposed := (cosine[:, 0] < 0) & (lengths(across) < 1e-9)).any():

@@ -26,12 +26,13 @@ from ..core.quantities import agent_value, metric
 from ..core.world import World, WorldObject
 from ..environment.avoidance import within_bite
 from ..measures import averages
+from ..measures.groups import group_labels
 from ..numerics.jit import kernel
 from ..numerics.shapes import lengths, random_in_ball, unit
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
 from .pair_sums import PLANE, SPACE
-from .prey import Prey
+from .prey import FORCE_LAW, Prey
 
 _FEAR = "Fear"
 _MOST_PARTS = 256  # of a step; enough for any contagion at the default step and softening
@@ -58,6 +59,8 @@ class Hunt(Prey):
         Parameter("chase_speed", 3.0, 0.0, 50.0, symbol="A", slider=(1, 5), help="A predator's top speed."),
         Parameter("capture_radius", 0.2, 0.0, 5.0, slider=(0, 0.4),
                   help="A predator removes prey that it passes this closely."),
+        Parameter("target", "nearest", choices=("nearest", "largest-group"),
+                  help="Whom a predator chases: the nearest prey, or, as our extension, the nearest in the largest group."),
         Parameter("predator_angle", 0.0, -360.0, 360.0, unit="°", slider=(0, 180), live=False,
                   help="Turns the second predator's start about the origin by this angle, the third's by "
                        "twice as much, and so on."),
@@ -78,6 +81,7 @@ class Hunt(Prey):
                   help="The time that fear takes to rise, per unit of distance from the predator."),
         Parameter("calming_time", 20.0, 0.01, 1e4, symbol="E", slider=(1, 50), infinite=True, group=_FEAR,
                   help="The time that fear takes to fade with no predator near."),
+        FORCE_LAW,
     )  # fmt: skip
 
     @staticmethod
@@ -146,6 +150,9 @@ class Hunt(Prey):
             _meet, self.count, self.position, self.agents["fear"], predators, self.walls,
             p.alarm_radius, p.fright_time, distances, flight, alarm, grain=10_000,
         )  # fmt: skip
+        if p.target == "largest-group" and self.count and len(predators):
+            group = group_labels(self.position, self.link_range(), None)
+            distances += 1e6 * (group != np.bincount(group).argmax())
         quarry = self.position[distances.argmin(axis=1)] if self.count else predators
         return flight, alarm, unit(quarry - predators)
 

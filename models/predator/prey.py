@@ -6,17 +6,25 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..bases.swarm import Swarm
-from ..core.errors import InputError
+from ..core.errors import InputError, at
 from ..core.frame import Array
+from ..core.parameters import Parameter
 from ..core.world import World
 from ..measures import averages
 from ..numerics.multipole import all_pairs_sums
 from ..numerics.threads import in_chunks
-from .pair_sums import PLANE, pairs_in_sight, seen_from, sum_pairs
+from . import formula
+from .pair_sums import PLANE, TYPED, pairs_in_sight, seen_from, sum_pairs
 
 MULTIPOLE_FROM = 1000
 SIGHT_LIMIT = 5000  # sight lines take all pairs
 DIRECT_LIMIT = 20_000
+OWN_LAWS = "Your own laws"
+FORCE_LAW = Parameter(
+    "force_law", "", symbol="F", group=OWN_LAWS,
+    help="The push between two prey, as a formula in r, such as 1/r - r. It replaces the model's own, for at most 20,000 prey.",
+)  # fmt: skip
+_NO_TABLE = np.zeros((0, 4))
 
 
 class Prey(Swarm):
@@ -38,11 +46,15 @@ class Prey(Swarm):
 
     @classmethod
     def check(cls, p: Any, world: World) -> None:
+        for name, text in vars(p).items():
+            if name.endswith("_law") and text:
+                with at(name):
+                    formula.parsed(text)
         cls._check_count(p, p.agents)
 
     @classmethod
     def _check_count(cls, p: Any, count: int) -> None:
-        if count > DIRECT_LIMIT and (cause := cls.direct_only(p)):
+        if count > DIRECT_LIMIT and (cause := "a force_law" if p.force_law else cls.direct_only(p)):
             raise InputError(f"{cause} sums over all pairs, so it allows at most {DIRECT_LIMIT:,} prey")
 
     def edited(self, before: World) -> None:
@@ -73,7 +85,7 @@ class Prey(Swarm):
         position : (n, d) array
             Where the prey are.
         law : int
-            The force: `PLANE`, `SPACE` or `ROOT` of `pair_sums`.
+            The force: `PLANE`, `SPACE` or `ROOT` of `pair_sums`. The parameter `force_law` overrules it.
         cohesion : float
             The strength a of its attracting term.
         fear : (n,) array, optional
@@ -89,6 +101,7 @@ class Prey(Swarm):
         weight, weighted_fear : (n,) arrays
         """
         count, dimensions = position.shape
+        law, table = (TYPED, formula.table(self.p.force_law)) if self.p.force_law else (law, _NO_TABLE)
         fear = np.zeros(0) if fear is None else fear
         # Prey that a wall presses together would otherwise fling each other away within one step.
         softening = self.dt / max(1, count) if self.solids else self.softening
@@ -106,7 +119,7 @@ class Prey(Swarm):
             return force, weight, np.clip(sums[:, 3], weight * fear.min(), weight * fear.max())
         points, sums = np.zeros((3, count)), np.zeros((count, 5))
         points[:dimensions] = position.T
-        rules = law, cohesion, softening, fear, blur, one_way, self._sight_lines()
+        rules = law, table, cohesion, softening, fear, blur, one_way, self._sight_lines()
         in_chunks(sum_pairs, count, points, *rules, sums, grain=max(1, 300_000 // max(1, count)))
         sums /= max(1, count)
         return sums[:, :dimensions], sums[:, 3], sums[:, 4]

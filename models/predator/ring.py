@@ -12,6 +12,7 @@ force, prey fill an annulus of radii sqrt(b/(a - h0)) and sqrt((1 + b)/(a - h0))
 predator is left behind, trapped in the middle, circles, chases irregularly, and at last feeds.
 
 Steps are Heun's, shortened while a predator is close. Several predators (our extension) add their pushes.
+Each of F, H and I can be typed as a formula instead.
 """
 
 import math
@@ -23,16 +24,15 @@ import shapely
 from ..core.errors import RunError
 from ..core.frame import Array, Chart, Curve, Mark, Zone, circle
 from ..core.parameters import Parameter, ParameterSet
-from ..core.quantities import agent_value, metric, overlay
+from ..core.quantities import agent_value, chart, metric, overlay
 from ..core.world import World, WorldObject
 from ..measures import averages
 from ..numerics.shapes import lengths, random_in_ball
-from . import ring_theory
+from . import formula, ring_theory
 from .pair_sums import PLANE, ROOT
-from .prey import DIRECT_LIMIT, Prey
+from .prey import DIRECT_LIMIT, FORCE_LAW, OWN_LAWS, Prey
 
 _MOST_SUBSTEPS = 5000
-_MOST_MODES = 100
 _RING = {"force": "ring", "flight": 1.0, "falloff": 2.0, "saturation": 1.0, "appetite": 3.0, "agents": 60}
 _RING |= {"start": "ring", "time_step": 0.2, "capture_radius": 0.0}
 
@@ -82,10 +82,16 @@ class Ring(Prey):
         Parameter("order", 1, 1, 2, help="1: forces set velocities. 2: they accelerate, against friction."),
         Parameter("capture_radius", 0.01, 0.0, 1.0, slider=(0, 0.1),
                   help="Prey this close to a predator are removed. A strong predator needs it above 0."),
+        FORCE_LAW,
+        Parameter("flight_law", "", symbol="H", group=OWN_LAWS,
+                  help="The predator's push on prey, over the distance r. It replaces flight and spring."),
+        Parameter("chase_law", "", symbol="I", group=OWN_LAWS,
+                  help="A prey's pull on the predator, over the distance r. It replaces falloff and saturation."),
         Parameter("agents", 400, 0, 1_000_000, symbol="N", slider=(10, 100_000), log=True, live=False,
                   group="Start", help="How many prey start."),
         Parameter("start", "disc", choices=("disc", "ring"), live=False, group="Start",
-                  help="The unit disc, or the thin ring at rest about the origin."),
+                  help="A disc, or the thin ring at rest about the origin."),
+        Parameter("start_radius", 1.0, 0.01, 100.0, slider=(0.2, 3), live=False, group="Start", help="That disc's radius."),
         Parameter("start_noise", 0.02, 0.0, 1.0, slider=(0, 0.2), live=False, group="Start",
                   help="The standard deviation of each prey's offset from that ring."),
         Parameter("time_step", 0.1, 1e-3, 0.5, symbol="dt", live=False, group="Start",
@@ -101,11 +107,11 @@ class Ring(Prey):
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
         if self.p.start == "disc":
-            return random_in_ball(count, 2, 1.0, rng)
+            return random_in_ball(count, 2, self.p.start_radius, rng)
         angle = np.linspace(0, 2 * np.pi, count, endpoint=False)
-        rim = (ring_theory.ring_radius(self.laws, count) or 1.0) * np.column_stack(
-            [np.cos(angle), np.sin(angle)]
-        )
+        rim = [*ring_theory.ring_radii(self._felt_laws() if self.p.force_law else self.laws, count), 1.0][
+            0
+        ] * np.column_stack([np.cos(angle), np.sin(angle)])
         return rim + self.p.start_noise * rng.standard_normal((count, 2))
 
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
@@ -134,8 +140,16 @@ class Ring(Prey):
             offset = prey - predators[k]
             square = np.einsum("nd,nd->n", offset, offset) + self.softening
             seen = self.in_sight(prey, predators[k])
-            drift[: self.count] += (seen * (p.flight / square + p.spring))[:, None] * offset
-            pull = seen / (square ** (p.falloff / 2) + p.saturation)
+            push = (
+                formula.parsed(p.flight_law)(np.sqrt(square))
+                if p.flight_law
+                else p.flight / square + p.spring
+            )
+            drift[: self.count] += (seen * push)[:, None] * offset
+            if p.chase_law:
+                pull = seen * formula.parsed(p.chase_law)(np.sqrt(square))
+            else:
+                pull = seen / (square ** (p.falloff / 2) + p.saturation)
             drift[self.count + k] = p.appetite / self.count * np.einsum("n,nd->d", pull, offset)
         return drift
 
@@ -186,29 +200,21 @@ class Ring(Prey):
     def zones(self) -> tuple[Zone, ...]:
         return (Zone("Repulsion", self.p.cohesion ** (-1 / 2 if self.p.force == "swarm" else -2 / 3)),)
 
-    def spectrum(self) -> Chart | None:
-        count = min(self.p.agents, DIRECT_LIMIT)
-        radius = ring_theory.ring_radius(self.laws, count) if count > 2 else None
-        labels = "Modes of a thin ring round one predator", "Mode", "Growth rate"
-        if radius is None:
-            return Chart(*labels, notes=("No thin ring is at rest with these parameters.",))
-        modes = np.arange(min(count // 2, _MOST_MODES) + 1)
-        rates = [ring_theory.mode_rates(self.laws, count, radius, mode, self.p.order == 2) for mode in modes]
-        # Turning or shifting the whole ring changes nothing: modes 0 and 1 each have a zero for that.
-        rates[:2] = [np.delete(row, np.argmin(np.abs(row))) for row in rates[:2]]
-        growth = np.array([np.real(row).max() for row in rates])
-        growing = modes[growth > 1e-9]
-        verdict = f"unstable from mode {growing[0]}" if len(growing) else f"stable in modes 0 to {modes[-1]}"
-        notes = [f"The ring of radius {radius:.4f} is {verdict}."]
-        if (
-            self.p.force == "swarm"
-            and self.p.order == 1
-            and (window := ring_theory.confusion_window(self.laws))
-        ):
-            notes.append(
-                "The annulus traps the predator for appetites from {:.3g} to {:.3g}.".format(*window)
-            )
-        return Chart(*labels, (Curve("Fastest", modes, growth, dots=True),), tuple(notes))
+    def _felt_laws(self) -> ring_theory.Laws:
+        return self.laws if self.world.of_kind("predator") else self.laws.without_predator()
+
+    def spectrum(self) -> Chart:
+        return ring_theory.mode_chart(self._felt_laws(), min(self.p.agents, DIRECT_LIMIT), self.p.order == 2)
+
+    def _steady_radii(self) -> list[float]:
+        laws = self._felt_laws()
+        if len(self.predators) > 1 or not self.count:
+            return []
+        return (
+            list(ring_theory.annulus_radii(laws) or ())
+            if laws.fills_area
+            else ring_theory.ring_radii(laws, self.count)
+        )
 
     def _centre(self) -> Array:
         return self.predators.position[0] if len(self.predators) else averages.mean_row(self.position)
@@ -216,15 +222,18 @@ class Ring(Prey):
     @overlay("Predicted radii")
     def predicted_radii(self) -> list[Mark]:
         """The steady annulus or ring about a single predator, or about the prey's centre if there is none."""
-        if len(self.predators) > 1 or not self.count:
-            return []
-        laws = self.laws if len(self.predators) else self.laws._replace(flight=0.0, spring=0.0)
-        radii = (
-            ring_theory.annulus_radii(laws)
-            if laws.force == "swarm"
-            else [ring_theory.ring_radius(laws, self.count)]
-        )
-        return [circle(self._centre(), radius) for radius in radii or () if radius]
+        return [circle(self._centre(), radius) for radius in self._steady_radii() if radius]
+
+    @chart("Density against distance")
+    def radial_density(self) -> Chart:
+        """The share of the prey per unit of area, with the steady annulus' if the force is 1/r - a r."""
+        counts, edges = np.histogram(self.distance(), max(4, min(40, round(math.sqrt(self.count) / 2))))
+        counted = counts / np.maximum(self.count * np.pi * np.abs(np.diff(edges**2)), 1e-12)
+        curves, laws = [Curve("counted", (edges[1:] + edges[:-1]) / 2, counted, dots=True)], self._felt_laws()
+        if laws.fills_area and (radii := self._steady_radii()):
+            r = np.linspace(max(radii[0], 1e-3), radii[1], 80)
+            curves.append(Curve("predicted", r, ring_theory.annulus_density(laws, r)))
+        return Chart("Density against distance", "distance", "share per area", tuple(curves))
 
     @agent_value("Distance from predator")
     def distance(self) -> Array:
@@ -252,3 +261,34 @@ class Ring(Prey):
         if not (self.count and len(self.predators)):
             return math.nan
         return float(lengths(self._centre() - averages.mean_row(self.position)))
+
+    @metric("Mean distance", costly=True)
+    def mean_distance(self) -> float:
+        """The mean distance from the first predator, or from the prey's centre."""
+        return averages.mean(self.distance())
+
+    @metric("Ring thickness", costly=True)
+    def thickness(self) -> float:
+        """The standard deviation of that distance."""
+        return float(self.distance().std()) if self.count else math.nan
+
+    @metric("Predicted radius", costly=True)
+    def predicted_radius(self) -> float:
+        """The radius of the smallest steady thin ring, or the outer one of the steady annulus."""
+        radii = self._steady_radii()
+        return radii[-1 if self.laws.fills_area else 0] if radii else math.nan
+
+    def _modes(self) -> Array:
+        """The sizes of the mean of exp(i m angle), for m from 2 to 12."""
+        angle = np.angle((self.position - self._centre()) @ [1, 1j])
+        return np.array([abs(np.exp(1j * mode * angle).sum()) for mode in range(2, 13)]) / max(1, self.count)
+
+    @metric("Strongest mode", costly=True)
+    def strongest_mode(self) -> float:
+        """The number of evenly spaced directions, from 2 to 12, in which the prey gather most."""
+        return 2 + float(self.remember("modes", self._modes).argmax())
+
+    @metric("Mode strength", costly=True)
+    def mode_strength(self) -> float:
+        """How much they do: 1 if all lie in those directions, and 0 on an even ring."""
+        return float(self.remember("modes", self._modes).max())

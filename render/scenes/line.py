@@ -46,8 +46,10 @@ class LineScene(Scene):
                 keys = self._draw_density(painter, past, start)
         if with_axes:
             x = np.linspace(*self._ends, 2 * len(past.rightward) + 1)[1::2]
-            heights = 0.0, self._profile_range.of(np.concatenate([past.rightward, past.leftward, [0]]))[1]
-            curves = [Curve("moving right", x, past.rightward), Curve("moving left", x, past.leftward)]
+            curves = [Curve("density", x, past.rightward)]
+            if past.leftward is not None:
+                curves = [Curve("moving right", x, past.rightward), Curve("moving left", x, past.leftward)]
+            heights = 0.0, self._profile_range.of(np.concatenate([[0], *(curve.y for curve in curves)]))[1]
             legends.axes(profiles, self._ends, heights, "", "Now")
             legends.curves(profiles, curves, self._ends, heights)
             legends.axes(diagram, self._ends, times, "Position", "Time")
