@@ -25,6 +25,7 @@ from .prepare import prepare
 from .record import record
 from .run import run
 from .show import show
+from .stability import stability
 from .sweep import sweep
 from .usage import in_plain_words
 from .verify import verify
@@ -59,7 +60,19 @@ def build(open_window: WindowOpener) -> typer.Typer:
         raise typer.Exit(open_window(name))
 
     app.command("list")(list_presets)
-    for command in (show, run, record, sweep, verify, import_plan, analyze, convert, doctor, prepare):
+    for command in (
+        show,
+        run,
+        record,
+        sweep,
+        stability,
+        verify,
+        import_plan,
+        analyze,
+        convert,
+        doctor,
+        prepare,
+    ):
         app.command()(command)
     return app
 

@@ -91,7 +91,7 @@ def chart(p: Any) -> Chart:
     verdict = f"breaks up in mode {growth.argmax()}" if growth.max() > 1e-9 else "is stable"
     spectrum = Spectrum("mill", radius, "round", modes, modes * np.nan, rates)
     curve, note = Curve("Fastest", modes, growth, dots=True), f"The mill of radius {radius:.4f} {verdict}."
-    return Chart("Stability of the mill", "Mode", "Growth rate", (curve,), (note,), (spectrum,))
+    return Chart("Stability of the mill", "Mode", "Growth rate", (curve,), (note,), (spectrum,), "radius")
 
 
 def _file_chart(p: Any, gap: float) -> Chart:
@@ -108,5 +108,11 @@ def _file_chart(p: Any, gap: float) -> Chart:
     spectrum = Spectrum("file", gap, "along", np.zeros(1), np.full(1, np.nan), rate)
     notes = (f"The file has gaps of {gap:.4f}. {verdict}",)
     return Chart(
-        "Wobbles along the file", "Frequency", "Gain", (Curve("Gain", frequency, gain),), notes, (spectrum,)
+        "Wobbles along the file",
+        "Frequency",
+        "Gain",
+        (Curve("Gain", frequency, gain),),
+        notes,
+        (spectrum,),
+        "gap",
     )

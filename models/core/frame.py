@@ -96,6 +96,7 @@ class Chart:
     curves: tuple[Curve, ...] = ()
     notes: tuple[str, ...] = ()
     spectra: tuple[Spectrum, ...] = ()  # the data behind a chart of stability
+    level_label: str = ""  # what their `level` measures
 
 
 @dataclass(frozen=True)

@@ -244,6 +244,7 @@ class Density(DensityModel):
             (curve,),
             (f"f = {even:.3g}: {verdict}",),
             (state,),
+            "density",
         )
 
     # Fields and metrics.

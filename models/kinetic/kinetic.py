@@ -13,6 +13,9 @@ the neighbours with heading ψ, for repulsion and attraction those at bearing ψ
 The solver keeps u as harmonics in φ, where turning is a short banded sum in each cell, and alternates
 turning with exact flight. Obstacles and predators are our extension: phantom densities that only a
 fourth, strongly repelling rule senses. They change headings, so they are soft barriers, not walls.
+
+A field of view weighs a neighbour at the angle b from the heading by 1 - rear (1 - cos b)/2 - axial cos² b.
+Free turning adds the rate λ0 of jumps to a random heading. `hunters` adds a density of predators.
 """
 
 import math
@@ -31,9 +34,9 @@ from ..core.world import OBSTACLE, PREDATOR, World
 from ..environment.predators import Predators
 from ..numerics.cells import wrap
 from ..numerics.convolution import from_modes, to_modes
-from . import avoidance
+from . import avoidance, hunters
 from .flight import angles, fly, to_harmonics, to_headings
-from .rules import BUMP_HEIGHT, RULES, SOURCE, check_reach, rules, start_lean
+from .rules import BUMP_HEIGHT, RULES, SOURCE, check_senses, mill_weight, rules, side_terms, start_lean
 from .stability import growth_chart
 from .turning import MOST_TURNS, Turning, filters
 
@@ -99,17 +102,18 @@ class Kinetic(DensityModel):
         Parameter("clip", True, group="Numerics",
                   help="Remove the small negative ripples that sharp features cause, keeping the mass."),
         *avoidance.PARAMETERS,
+        *hunters.PARAMETERS,
     )  # fmt: skip
 
     @classmethod
     def check(cls, p: Any, world: World) -> None:
-        check_reach(p, widths=2)
+        check_senses(p, widths=2)
         if p.headings % 4:
             raise InputError(f"headings must be a multiple of 4, not {p.headings}")
-        if p.length / p.cells > p.zone_width * (1 + 1e-9):
+        if p.length / p.cells > (narrowest := min(rule.width for rule in rules(p))) * (1 + 1e-9):
             raise InputError(
-                f"a cell ({p.length / p.cells:.3g}) is wider than zone_width: "
-                f"cells must be at least {math.ceil(p.length / p.zone_width - 1e-9)}"
+                f"a cell ({p.length / p.cells:.3g}) is wider than the narrowest ring, which zone_width sets: "
+                f"cells must be at least {math.ceil(p.length / narrowest - 1e-9)}"
             )
         if p.speed * p.time_step > p.zone_width:
             raise InputError(
@@ -137,12 +141,18 @@ class Kinetic(DensityModel):
             used.append((avoidance.rule(p), bearings))
             shapes = tuple(item.shape for item in self.world.of_kind("obstacle"))
             self._obstacles = avoidance.obstacle_density(shapes, grid)
-        self.turning = Turning(used, harmonics, tolerance)
+        self._hunters = hunters.Hunters(p, grid, bearings, tolerance) if p.hunter_density else None
+        if self._hunters:
+            used.append((avoidance.rule(p)._replace(strength=p.fleeing), bearings))
+        sides = side_terms(align)
+        self.turning = Turning(used + [(rule, headings) for rule in sides], harmonics, tolerance)
         counts, self._predicted = self.turning.counts, headings + 1
         self._filters = [filters(align.distance, align.width, 0, grid)[0, 0]] + [
             filters(rule.distance, rule.width, bearings, grid)[:count]
-            for (rule, _), count in zip(used[1:], counts[1:], strict=True)
+            for (rule, _), count in zip(used[1:], counts[1:], strict=False)
         ]
+        shifts = [rule.shift or 0 for rule in sides]
+        self._sides = [(np.sign(m), *filters(align.distance, align.width, 2, grid)[abs(m)]) for m in shifts]
         self._scratch = np.empty((p.headings, p.cells, p.cells), np.float32)
         self._sensed_modes = np.empty((sum(counts), 2, *self._filters[0].shape), np.complex64)
         self._sensed_parts = np.split(self._sensed_modes, np.cumsum(counts)[:-1])
@@ -159,6 +169,11 @@ class Kinetic(DensityModel):
         else:
             spread = 1 + p.start_noise * rng.uniform(-1, 1, (p.headings, p.cells, p.cells))
         u = lean[:, None, None] * spread
+        if p.start == "mill":
+            u = mill_weight(self.grid.x, self.grid.y[:, None], angles(p.headings)[:, None, None]) * (
+                0.8 + 0.2 * spread
+            )
+        self._meet_hunters()
         self.state["mean_density"] = np.array(p.mean_density)
         self.load(to_harmonics(u * p.mean_density / (2 * np.pi * u.mean())))
 
@@ -178,36 +193,79 @@ class Kinetic(DensityModel):
         harmonics, last_turn = state["harmonics"], state["last_turn"]
         self._move_predators()
         self._fly(harmonics, self.dt / 2 if state["level"] else self.dt)
+        self._turn_freely(harmonics)
+        danger = self._hunt(harmonics)
         if state["level"]:
-            self._turn(harmonics.copy(), harmonics)
+            self._turn(harmonics.copy(), harmonics, danger)
         # Sensing halfway through the turn makes the step second order. The last turn predicts that point.
         last_turn *= 0.5
         last_turn += harmonics[: len(last_turn)]
-        self._turn(harmonics, last_turn)
+        self._turn(harmonics, last_turn, danger)
+        self._turn_freely(harmonics)
         state["level"] = np.array(False)
+
+    def _turn_freely(self, harmonics: Array) -> None:
+        """Half a step of it, solved exactly."""
+        if self.p.free_turning:
+            harmonics[1:] *= np.float32(math.exp(-self.p.free_turning * self.dt / 2))
+
+    def _hunt(self, harmonics: Array) -> Array | None:
+        """Step the predators' density, and let it eat. Returns that density at mid-step, if there is one."""
+        if not self._hunters:
+            return None
+        state, before = self.state, harmonics[0, 0].sum(dtype=float)
+        danger, fastest = self._hunters.step(state, harmonics[0, 0], self._scratch)
+        self._require_followed(fastest)
+        harmonics *= self._hunters.survival(danger)
+        share = harmonics[0, 0].sum(dtype=float) / before
+        state["total"], state["survival"] = (
+            np.array(state["total"] * share),
+            np.array(self.prey_left() * share),
+        )
+        return danger
+
+    def finished(self) -> str:
+        return "The predators have eaten all the prey." * (self.prey_left() < 1e-9)
 
     def _fly(self, harmonics: Array, duration: float) -> Array:
         fly(harmonics, self.p.speed * duration / self.p.length, self.p.clip, self._scratch)
         harmonics *= np.float32(self.state["total"] / harmonics[0, 0].sum(dtype=float))
         return harmonics
 
-    def _turn(self, harmonics: Array, neighbours: Array) -> None:
-        fastest = self.turning.apply(harmonics, self.sense(neighbours), self.dt, self.state["last_turn"])
+    def _turn(self, harmonics: Array, neighbours: Array, danger: Array | None) -> None:
+        fastest = self.turning.apply(
+            harmonics, self.sense(neighbours, danger), self.dt, self.state["last_turn"]
+        )
+        self._require_followed(fastest)
+        self.state["fastest_rate"] = np.array(fastest)
+
+    def _require_followed(self, fastest: float) -> None:
         if not fastest * self.dt <= MOST_TURNS:
             raise RunError(
                 f"the densest place turns {fastest * self.dt:.3g} times in a step, and at most "
                 f"{MOST_TURNS:g} can be followed; lower the density, the strengths or time_step"
             )
-        self.state["fastest_rate"] = np.array(fastest)
 
-    def sense(self, harmonics: Array) -> Array:
+    def sense(self, harmonics: Array, danger: Array | None = None) -> Array:
         """The harmonics of what each rule senses, stacked as `turning` expects them."""
-        modes = to_modes(harmonics[: self.turning.counts[0]], 2)
-        sources = [modes, modes[0, 0], modes[0, 0]]
+        counts, plain = self.turning.counts, len(self._filters)
+        modes = to_modes(harmonics[: max([counts[0], *counts[plain:]])], 2)
+        sources = [modes[: counts[0]], modes[0, 0], modes[0, 0]]
         if self.world.objects:
             sources.append(to_modes(self._phantom().astype(np.float32), 2))
-        for factor, source, part in zip(self._filters, sources, self._sensed_parts, strict=True):
+        if danger is not None:
+            sources.append(to_modes(danger, 2))
+        for factor, source, part in zip(self._filters, sources, self._sensed_parts[:plain], strict=True):
             np.multiply(factor, source, out=part)
+        for (sign, cosine, sine), part in zip(self._sides, self._sensed_parts[plain:], strict=True):
+            real, imaginary = (
+                modes[: len(part), 0],
+                modes[: len(part), 1],
+            )  # each weighed by exp(-i m bearing)
+            part[:, 0], part[:, 1] = (
+                cosine * real + sign * sine * imaginary,
+                cosine * imaginary - sign * sine * real,
+            )
         return from_modes(self._sensed_modes, harmonics.shape[2:])
 
     def _phantom(self) -> Array:
@@ -231,11 +289,21 @@ class Kinetic(DensityModel):
 
     def absorb(self, before: World, touched: str = "") -> None:
         self.predators.follow_world(before, touched)
+        self._meet_hunters()
         state = self.state
         if (factor := self.p.mean_density / float(state["mean_density"])) != 1:
             for name in ("harmonics", "last_turn", "total", "start_mass"):
                 state[name] = np.asarray(factor * state[name])
             state["mean_density"] = np.array(self.p.mean_density)
+
+    def _meet_hunters(self) -> None:
+        if not self.p.hunter_density:
+            self.state.pop("hunters", None)
+        elif "hunters" not in self.state:
+            self.state["hunters"] = np.zeros(
+                (self.p.headings // 2, 2, self.p.cells, self.p.cells), np.float32
+            )
+            self.state["hunters"][0, 0] = 1
 
     def steer(self, predator: str, target: tuple[float, ...] | None) -> None:
         self.predators.steer(predator, target)
@@ -328,6 +396,27 @@ class Kinetic(DensityModel):
         overall = np.angle(doubled.sum())
         angle = (overall + np.angle(doubled * np.exp(-1j * overall))) / 2
         return np.abs(doubled)[..., None] * np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+
+    @grid_field("Predators", colours="heat")
+    def hunting(self) -> Array:
+        """The predators' density, if there is one."""
+        return (
+            self.p.hunter_density * self.state["hunters"][0, 0] if self._hunters else self.density() * np.nan
+        )
+
+    @metric("Prey left")
+    def prey_left(self) -> float:
+        """The share of the animals that the predators' density has not eaten."""
+        return float(self.state.get("survival", 1.0))
+
+    @metric("Rotation", costly=True)
+    def rotation(self) -> float:
+        """Size of the mean of (unit vector from the centre) x (heading): 1 for a perfect mill."""
+        grid, density, (along_x, along_y) = self.grid, self.density(), self.harmonics()[1]
+        turn = np.exp(2j * np.pi * grid.x / self.p.length)
+        x, y = (np.angle(turn * (density.sum(axis=axis) * turn).sum().conjugate()) for axis in (0, 1))
+        spin = (x * along_y - y[:, None] * along_x) / np.maximum(np.hypot(x, y[:, None]), 1e-9)
+        return abs(float(spin.sum() / density.sum(dtype=float)))
 
     @metric("Polarisation")
     def polarisation(self) -> float:

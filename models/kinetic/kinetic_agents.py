@@ -29,7 +29,17 @@ from ..numerics.cells import nearest_image, wrap
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls, hidden
-from .rules import BUMP_HEIGHT, RESPONSES, RULES, SOURCE, check_reach, ring_area, rules, start_lean
+from .rules import (
+    BUMP_HEIGHT,
+    RESPONSES,
+    RULES,
+    SOURCE,
+    check_senses,
+    mill_weight,
+    ring_area,
+    rules,
+    start_lean,
+)
 
 _MOST_MEETINGS = 500  # per particle and step
 _BINS = 32
@@ -79,7 +89,7 @@ class KineticAgents(Swarm):
 
     @classmethod
     def check(cls, p: Any, world: World) -> None:
-        check_reach(p, widths=3)
+        check_senses(p, widths=3)
         if (rate := _meeting_rates(p).sum()) * p.time_step > _MOST_MEETINGS:
             raise InputError(
                 f"each particle would meet more than {_MOST_MEETINGS} others in a step: "
@@ -100,7 +110,10 @@ class KineticAgents(Swarm):
     def prepare(self) -> None:
         self._meetings = self.dt * np.cumsum(_meeting_rates(self.p))
         self._rules = np.array(
-            [(rule.distance, rule.side, rule.turn, RESPONSES.index(rule.response)) for rule in rules(self.p)]
+            [
+                (rule.distance, rule.side, rule.turn, RESPONSES.index(rule.response), rule.width, rule.error)
+                for rule in rules(self.p)
+            ]
         )
 
     # The start.
@@ -113,6 +126,12 @@ class KineticAgents(Swarm):
         super().start()
         rng = self.rng(1)
         angle = start_lean(self.p, rng) + _from_cosine(2 * self.p.start_bias, self.count, rng)
+        filled = 0
+        while self.p.start == "mill" and filled < self.count:  # by rejection
+            x, y, heading, luck = rng.uniform(-1, 1, (4, 100_000)) * [[1.2], [1.2], [np.pi], [1]]
+            kept = np.flatnonzero(np.abs(luck) < mill_weight(x, y, heading))[: self.count - filled]
+            rows = slice(filled, filled := filled + len(kept))
+            self.position[rows], angle[rows] = np.column_stack([x, y])[kept], heading[kept]
         self.agents["heading"] = np.column_stack([np.cos(angle), np.sin(angle)])
 
     # One step.
@@ -209,19 +228,26 @@ def _jump(
             rule = int(which >= meetings[0]) + int(which >= meetings[1])
             dx, dy = nearest_image(position[j, 0] - x, p.length), nearest_image(position[j, 1] - y, p.length)
             r = math.sqrt(dx * dx + dy * dy)
-            miss = ((r - table[rule, 0]) / p.zone_width) ** 2
+            miss = ((r - table[rule, 0]) / table[rule, 4]) ** 2
             luck = noise.uniform(key, ids[i], draw + 1)
             if luck * (1 + miss * (1 + miss * (0.5 + miss / 6))) >= 1 or r == 0:  # spares most exp calls
                 continue
             to_x, to_y = (heading[j, 0], heading[j, 1]) if rule == 1 else (dx / r, dy / r)
             cosine, sine = along_x * to_x + along_y * to_y, along_y * to_x - along_x * to_y
-            if 2 * luck >= math.exp(-miss) * (1 + table[rule, 1] * cosine) or hidden(walls, x, y, dx, dy):
+            ahead = (along_x * dx + along_y * dy) / r
+            seen = math.exp(-miss) * (
+                1 - p.rear_blindness * (1 - ahead) / 2 - p.axial_blindness * ahead * ahead
+            )
+            if 2 * luck >= seen * (1 + table[rule, 1] * cosine) or hidden(walls, x, y, dx, dy):
                 continue
             if p.error_shape == 0:
                 error = noise.normal(key, ids[i], met) / math.sqrt(2)
             else:
                 error = 2 * noise.uniform(key, ids[i], draw + 2) - 1
-            turn = p.error * error - table[rule, 2] * _response(table[rule, 3], cosine, sine)
+            turn = table[rule, 5] * error - table[rule, 2] * _response(table[rule, 3], cosine, sine)
             cosine, sine = math.cos(turn), math.sin(turn)
             along_x, along_y = along_x * cosine - along_y * sine, along_y * cosine + along_x * sine
+        if p.free_turning and noise.uniform(key, ids[i], 1) < -math.expm1(-p.free_turning * p.time_step):
+            angle = 2 * math.pi * noise.uniform(key, ids[i], 2)
+            along_x, along_y = math.cos(angle), math.sin(angle)
         turned[i, 0], turned[i, 1] = along_x, along_y

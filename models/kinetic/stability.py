@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.frame import Array, Chart, Curve
+from ..core.frame import Array, Chart, Curve, Spectrum
 from ..numerics.blas import one_blas_thread
 from ..numerics.convolution import hankel
-from .rules import Ring, coupling, rules
+from .rules import Ring, coupling, rules, side_terms
 
 _HIGHEST = 14  # harmonics kept; the higher ones are strongly damped
 _WAVES = np.array([0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6])  # across the square
@@ -24,12 +24,14 @@ class Linearisation:
         self._couplings = [coupling(rule, self._n[:, None], self._n) for rule in rules(p)]
         self._aligning = self._shifted(self._couplings[1])
         self._blind = p.mean_density * (self._couplings[0] + self._couplings[2])[:, highest]
+        self._blind = self._blind - p.free_turning * (self._n != 0)
 
-    def _shifted(self, values: Array) -> Array:
-        """[n, m] is values[n, n - m], or 0 beyond the harmonics kept."""
-        column = (self._gap + self._middle).clip(0, 2 * self._middle)
+    def _shifted(self, values: Array, further: int = 0) -> Array:
+        """[n, m] is values[n, n - m + further], or 0 beyond the harmonics kept."""
+        gap = self._gap + further
+        column = (gap + self._middle).clip(0, 2 * self._middle)
         rows = np.broadcast_to(values, column.shape)
-        return np.take_along_axis(rows, column, axis=1) * (np.abs(self._gap) <= self._middle)
+        return np.take_along_axis(rows, column, axis=1) * (np.abs(gap) <= self._middle)
 
     def _turning(self, state: Array) -> Array:
         """The turning operator with the neighbours frozen in `state`."""
@@ -58,7 +60,10 @@ class Linearisation:
         return None
 
     def growth(self, state: Array, k: Array, angle: float = 0.0) -> Array:
-        """The largest growth rate at each wavenumber, for waves at `angle` to heading 0."""
+        return np.real(self.leading(state, k, angle))
+
+    def leading(self, state: Array, k: Array, angle: float = 0.0) -> Array:
+        """The fastest-growing eigenvalue at each wavenumber, for waves at `angle` to heading 0."""
         n, neighbours = self._n, self._shifted(state)
         sensed = [
             hankel(ring, ring.span, self._middle, k)[np.abs(n)].T
@@ -70,11 +75,16 @@ class Linearisation:
         bearing = 1j ** np.abs(n) * np.exp(1j * angle * n)
         for rule in (0, 2):
             matrix[:, :, self._middle] += (bearing * sensed[rule]) @ (self._couplings[rule] * neighbours).T
-        return np.linalg.eigvals(matrix).real.max(axis=1)
+        for rule in side_terms(rules(self._p)[1]):
+            m = rule.shift or 0
+            seen = bearing[self._middle - m] * sensed[1][:, self._middle + m, None, None]
+            matrix += seen * coupling(rule, n[:, None], n) * self._shifted(state, m)
+        rates = np.linalg.eigvals(matrix)
+        return rates[np.arange(len(k)), np.real(rates).argmax(axis=1)]
 
 
 def growth_chart(p: Any) -> Chart:
-    k, curves, notes = 2 * np.pi / p.length * _WAVES, [], []
+    k, curves, notes, spectra = 2 * np.pi / p.length * _WAVES, [], [], []
     with one_blas_thread():
         linear = Linearisation(p)
         cases = [("no order", linear.isotropic(), 0.0)]
@@ -85,11 +95,22 @@ def growth_chart(p: Any) -> Chart:
                 for way, angle in (("along", 0.0), ("across", np.pi / 2))
             ]
         for label, state, angle in cases:
-            rates = linear.growth(state, k, angle)
+            leading = linear.leading(state, k, angle)
+            rates, level = np.real(leading), state[_HIGHEST + 1 : _HIGHEST + 3].max() / p.mean_density
+            way = "any" if not level else "across" if angle else "along"
+            spectra.append(Spectrum("ordered" if level else "no order", level, way, _WAVES, k, leading))
             fitting = np.where(_WAVES % 1, -np.inf, rates)  # only whole waves fit the square
             best = int(fitting.argmax())
             verdict = f"clumps at rate {rates[best]:.3g}, k = {k[best]:.3g}"
             verdict = verdict if best else f"aligns at rate {rates[best]:.3g}"
             curves.append(Curve(label, k, rates))
             notes.append(f"{label.capitalize()}: {verdict if rates[best] > 1e-4 else 'stable'}")
-    return Chart("Stability of the uniform states", "wavenumber", "growth rate", tuple(curves), tuple(notes))
+    return Chart(
+        "Stability of the uniform states",
+        "wavenumber",
+        "growth rate",
+        tuple(curves),
+        tuple(notes),
+        tuple(spectra),
+        "order",
+    )

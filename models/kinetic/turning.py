@@ -35,9 +35,16 @@ def _terms(rule: Rule, harmonics: int, order: int, tolerance: float) -> tuple[Ar
     """The pairs (n, p >= 0) that matter, with B(n, p) and B(n, -p) for each."""
     n, p = np.arange(1, harmonics)[:, None], np.arange(order + 1)
     both = np.stack([coupling(rule, n, p), coupling(rule, n, -p) * (p > 0)], axis=-1)
-    both[..., 1] *= n + p < harmonics
+    both[..., 1] *= n + p - (rule.shift or 0) < harmonics
     kept = np.abs(both).max(axis=-1) > tolerance * rule.strength / (2 * np.pi)
     return np.argwhere(kept) + [1, 0], both[kept]
+
+
+def _bound(rule: Rule) -> tuple[float, float]:
+    """The strength and the side by which a rule's turning rate is bounded."""
+    if rule.shift is None or rule.view[0] == 1:
+        return rule.strength, rule.side
+    return 2 * rule.strength * (rule.shift == 0), 0
 
 
 class Turning:
@@ -49,16 +56,20 @@ class Turning:
     def __init__(self, rules: Sequence[tuple[Rule, int]], harmonics: int, tolerance: float) -> None:
         found = [_terms(rule, harmonics, order, tolerance) for rule, order in rules]
         self.counts = [1 + int(pairs[:, 1].max(initial=1)) for pairs, _ in found]
-        self._highest = max(self.counts) - 1
+        self._highest = max(
+            count - 1 + abs(rule.shift or 0) for count, (rule, _) in zip(self.counts, rules, strict=True)
+        )
         firsts, terms, weights = np.cumsum([0, *self.counts[:-1]]), [], [both for _, both in found]
-        for (pairs, _), first in zip(found, firsts, strict=True):
-            n, p = pairs.T
-            terms.append(np.column_stack([n, first + p, self._highest + n - p, self._highest + n + p]))
+        for (pairs, _), first, (rule, _) in zip(found, firsts, rules, strict=True):
+            (n, p), m = pairs.T, rule.shift or 0
+            terms.append(
+                np.column_stack([n, first + p, self._highest + n - p + m, self._highest + n + p - m])
+            )
         by_harmonic = np.argsort(np.concatenate(terms)[:, 0], kind="stable")
         self._terms = (2 * _LANES * np.concatenate(terms)[by_harmonic]).astype(np.uint64)
         self._weights = np.concatenate(weights)[by_harmonic].astype(np.float32)
         self._rates = np.array(
-            [(first, rule.strength, rule.side) for (rule, _), first in zip(rules, firsts, strict=True)], float
+            [(first, *_bound(rule)) for (rule, _), first in zip(rules, firsts, strict=True)], float
         )
 
     def apply(self, harmonics: Array, sensed: Array, dt: float, change: Array) -> float:

@@ -121,7 +121,7 @@ class EftimieAgents(LineAgents):
 
     def signal_by_pairs(self) -> Array:
         """Each animal's signal y, (n,), summed over all the others."""
-        signal, reach = np.empty(self.count), turning_rule.sensing_range(self.p, self.p.kernel)
+        signal, reach = np.empty(self.count), turning_rule.summed_range(self.p, self.p.kernel)
         tables = self._weights, self._distances, reach, self.constants
         in_chunks(_sum_pairs, self.count, self.x, self.way, *tables, signal, grain=200)
         return self._mass * signal
@@ -156,7 +156,7 @@ class EftimieAgents(LineAgents):
         return 20 * self.diagram.past.every
 
     def sketch(self) -> list[Mark]:
-        return who_senses_whom(self.p.submodel)
+        return who_senses_whom(self.p)
 
     def space_time(self) -> SpaceTime:
         return replace(self.diagram.space_time(), tracks=self._tracks.rows())
@@ -211,8 +211,9 @@ def _sum_pairs(
                 kind = 2 * int(offset * way[i] < 0) + int(way[j] != way[i])
                 side = p.right_weight if offset > 0 else p.left_weight
                 for rule in range(3):
-                    weight = _kernel_at(
-                        p.kernel, abs(offset) - distances[rule], p.zone_width * distances[rule]
-                    )
+                    miss, width = abs(offset) - distances[rule], p.zone_width * distances[rule]
+                    weight = _kernel_at(p.kernel, miss, width) if abs(miss) <= p.cut_off * width else 0.0
+                    if rule == 0 and p.repulsion_shape == 1:
+                        weight = math.exp(-abs(offset) / distances[0]) / distances[0]
                     total += side * weights[kind, rule] * weight
         signal[i] = total

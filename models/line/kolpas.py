@@ -25,6 +25,7 @@ from ..core.quantities import metric
 from ..core.world import World
 from ..numerics.jit import helper, kernel
 from ..numerics.threads import in_chunks
+from . import switching
 from .gait_classifier import GAITS, Gait, snapshot
 from .history import History
 from .line_agents import LineAgents, binned
@@ -66,7 +67,7 @@ class Kolpas(LineAgents):
     parameters = (
         Parameter("agents", 100, 0, 20_000, symbol="N", slider=(10, 500), live=False,
                   help="How many animals start."),
-        SUBMODEL,
+        *SUBMODEL,
         Parameter("repulsion_zone", 1.0, 0.01, 20.0, symbol="m_r", slider=(0.1, 3),
                   help="The size of the innermost zone. Anyone sensed in it overrules the other zones."),
         Parameter("alignment_zone", 0.6, 0.0, 50.0, symbol="m_al", slider=(0, 7),
@@ -111,7 +112,7 @@ class Kolpas(LineAgents):
     def prepare(self) -> None:
         p = self.p
         self._edges = np.cumsum([0.0, p.repulsion_zone, p.alignment_zone, p.attraction_zone])
-        self._sensed = signs(p.submodel)[[0, 1, 0]] != 0
+        self._sensed = signs(p)[[0, 1, 0]] != 0
         self._tracks = History(self, "tracks", _EVERY)
         self._snapshots = History(self, "snapshots", _EVERY, _SNAPSHOTS)
 
@@ -146,7 +147,9 @@ class Kolpas(LineAgents):
         progress[:, row] = self.way + (progress[:, row] if self.steps % _EVERY else 0)
         if self._tracks.due:
             pace = progress.sum(axis=1) / min(self.steps + 1, _EVERY * _PACE_ROWS)
-            self._snapshots.record(snapshot(self.x, pace, self.reach(), self._ring))
+            self._snapshots.record(now := snapshot(self.x, pace, self.reach(), self._ring))
+            if self.steps >= _EVERY * _PACE_ROWS and self.count > 1:
+                switching.update(self, now[0], _EVERY)
             self._tracks.record(self.track_row())
 
     def decisions(self) -> Array:
@@ -172,7 +175,7 @@ class Kolpas(LineAgents):
         return 5 * _EVERY
 
     def sketch(self) -> list[Mark]:
-        return who_senses_whom(self.p.submodel)
+        return who_senses_whom(self.p)
 
     def space_time(self) -> SpaceTime:
         tracks = self._tracks.rows()
@@ -230,6 +233,11 @@ class Kolpas(LineAgents):
     def gapless(self) -> float:
         """The share of time in which the animals fill the ring with no gap wider than their senses."""
         return self._gait().gapless
+
+    switches = switching.switches
+    resting_stay = switching.resting_stay
+    moving_stay = switching.moving_stay
+    spacing_wells = switching.spacing_wells
 
 
 @helper

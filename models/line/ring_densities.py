@@ -141,7 +141,7 @@ class RingDensities(DensityModel):
         return 20 * self.diagram.past.every
 
     def sketch(self) -> list[Mark]:
-        return who_senses_whom(self.p.submodel)
+        return who_senses_whom(self.p)
 
     def space_time(self) -> SpaceTime:
         return self.diagram.space_time()

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.frame import Array, Chart, Curve
+from ..core.frame import Array, Chart, Curve, Spectrum
 from .turning_rule import distances, turning_rates
 
 _SCAN = 2001
@@ -53,10 +53,12 @@ def growth(p: Any, gain: Array, transport: Array, rightward: float) -> Array:
 def growth_chart(p: Any, gain: Array, transport: Array) -> Chart:
     shown = min(len(transport), int(_WAVES_SHOWN * p.length / distances(p).min()) + 1)
     k = 2 * np.pi / p.length * np.arange(shown)
-    curves, notes = [], []
+    curves, notes, spectra = [], [], []
     for rightward in steady_states(p, gain):
-        rates = np.real(growth(p, gain, transport, rightward))[:shown]
-        label = f"{rightward / p.mean_density:.0%} head right"
+        leading = growth(p, gain, transport, rightward)[:shown]
+        rates, label = np.real(leading), f"{rightward / p.mean_density:.0%} head right"
+        net = round(2 * rightward / p.mean_density - 1, 9)
+        spectra.append(Spectrum(f"u+ = {rightward:.5g}", net, "along x", np.arange(shown), k, leading))
         waves = int(rates.argmax())
         verdict = f"{waves} waves grow at {rates[waves]:.3g}" if waves else "tips over as a whole"
         curves.append(Curve(label, k, rates))
@@ -64,4 +66,12 @@ def growth_chart(p: Any, gain: Array, transport: Array) -> Chart:
             f"u+ = {rightward:.4g}, u- = {p.mean_density - rightward:.4g}: "
             + (verdict if rates[waves] > 1e-9 else "stable")
         )
-    return Chart("Stability of the uniform states", "wavenumber", "growth rate", tuple(curves), tuple(notes))
+    return Chart(
+        "Stability of the uniform states",
+        "wavenumber",
+        "growth rate",
+        tuple(curves),
+        tuple(notes),
+        tuple(spectra),
+        "net heading",
+    )

@@ -3,6 +3,7 @@
 Arrays with a first axis of 2 hold the right-movers, then the left-movers.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ KERNELS = ("gaussian", "uniform", "triangular")
 _TAIL = 5.6  # deviations at which a Gaussian is cut off
 
 RULES = (
-    SUBMODEL,
+    *SUBMODEL,
     Parameter("repulsion", 1.0, 0.0, 100.0, symbol="q_r", slider=(0, 10),
               help="How strongly animals turn away from near neighbours."),
     Parameter("alignment", 2.0, 0.0, 100.0, symbol="q_al", slider=(0, 10),
@@ -42,6 +43,10 @@ RULES = (
               help="The distance at which neighbours attract most."),
     Parameter("zone_width", 0.125, 0.02, 1.0, symbol="m/s", slider=(0.08, 0.7), group="Senses",
               help="Each kernel's width, as a share of its distance."),
+    Parameter("cut_off", math.inf, 0.1, 100.0, slider=(0.5, 6), infinite=True, group="Senses",
+              help="A kernel is 0 beyond this many widths from its distance. It is not scaled back to unit area."),
+    Parameter("repulsion_shape", "zone", choices=("zone", "contact"), group="Senses",
+              help="With contact, repulsion is strongest at distance 0, and falls by e over repulsion_distance."),
     Parameter("left_weight", 1.0, 0.0, 2.0, symbol="p_l", slider=(0.7, 1.3), group="Senses",
               help="How much neighbours at smaller x count, whatever the heading."),
     Parameter("right_weight", 1.0, 0.0, 2.0, symbol="p_r", slider=(0.7, 1.3), group="Senses",
@@ -85,7 +90,7 @@ def check_range(p: Any, shape: str = "gaussian") -> None:
 
 def class_weights(p: Any) -> Array:
     """(4, 3): what the kernels of repulsion, alignment and attraction count for in each neighbour class."""
-    spacing, aligning = signs(p.submodel)
+    spacing, aligning = signs(p)
     return np.column_stack([p.repulsion * spacing, p.alignment * aligning, -p.attraction * spacing])
 
 
@@ -94,14 +99,24 @@ def kernels(p: Any, distance: Array, shape: str) -> Array:
     width = p.zone_width * distances(p)[:, None]
     scaled = (distance - distances(p)[:, None]) / width
     if shape == "triangular":
-        return np.maximum(0, 1 - np.abs(scaled))
-    return np.exp(-0.5 * scaled**2) / (np.sqrt(2 * np.pi) * width)
+        values = np.maximum(0, 1 - np.abs(scaled))
+    else:
+        values = np.exp(-0.5 * scaled**2) / (np.sqrt(2 * np.pi) * width)
+    values *= np.abs(scaled) <= p.cut_off
+    if p.repulsion_shape == "contact":
+        values[0] = np.exp(-distance / p.repulsion_distance) / p.repulsion_distance
+    return values
+
+
+def summed_range(p: Any, shape: str) -> float:
+    """How far the sums go. Repulsion at contact never quite ends."""
+    return max(sensing_range(p, shape), 16 * p.repulsion_distance * (p.repulsion_shape == "contact"))
 
 
 def gains(p: Any, cells: int, shape: str = "gaussian", simpson: bool = False) -> Array:
     """(2, 2, modes): the signal that each heading receives from a Fourier mode of each heading's density."""
     spacing = p.length / cells
-    node = np.arange(min(cells // 2, int(sensing_range(p, shape) / spacing) + 1) + 1)
+    node = np.arange(min(cells // 2, int(summed_range(p, shape) / spacing) + 1) + 1)
     rule = np.where(node % 2, 4 / 3, 2 / 3) if simpson else np.ones(len(node))
     rule[0] /= 2
     stencils = np.einsum("ck,ks->cs", class_weights(p), kernels(p, node * spacing, shape) * rule * spacing)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.frame import Array, Chart, Curve
+from ..core.frame import Array, Chart, Curve, Spectrum
 from ..numerics.convolution import hankel
 
 
@@ -41,8 +41,12 @@ def eigenvalues(p: Any, k: Array, angle: float) -> Array:
 def growth_chart(p: Any) -> Chart:
     k = np.linspace(0, 8 / min(p.alignment_range, p.attraction_range), 81)
     curves, notes = [], [f"Uniform march with no food: {moving_share(p):.0%} move"]
+    spectra = []
     for way, angle in (("across", np.pi / 2), ("oblique to", np.pi / 4), ("along", 0.0)):
-        rates = np.real(eigenvalues(p, k, angle)).max(axis=1)
+        found = eigenvalues(p, k, angle)
+        leading = found[np.arange(len(k)), np.real(found).argmax(axis=1)]
+        spectra.append(Spectrum("march", moving_share(p), way.split()[0], k * np.nan, k, leading))
+        rates = np.real(leading)
         best = 1 + int(rates[1:].argmax())
         verdict = f"grow at {rates[best]:.3g}/s, {2 * np.pi / k[best]:.3g} cm apart"
         curves.append(Curve(f"{way} the march", k, rates))
@@ -53,4 +57,6 @@ def growth_chart(p: Any) -> Chart:
         "growth rate (1/s)",
         tuple(curves),
         tuple(notes),
+        tuple(spectra),
+        "share that moves",
     )

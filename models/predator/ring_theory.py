@@ -165,4 +165,4 @@ def mode_chart(laws: Laws, count: int, second_order: bool) -> Chart:
         return Chart(*labels, notes=("No thin ring is at rest with these parameters.",))
     if laws.fills_area and not second_order and (window := confusion_window(laws)):
         notes.append("The annulus traps the predator for appetites from {:.3g} to {:.3g}.".format(*window))
-    return Chart(*labels, tuple(curves), tuple(notes), tuple(spectra))
+    return Chart(*labels, tuple(curves), tuple(notes), tuple(spectra), "radius")
