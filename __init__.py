@@ -10,7 +10,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .lab.api import Result, simulate
+    from .lab.api import Result, simulate, stability
     from .lab.plugins import load_plugin
     from .models.bases.swarm import Swarm
     from .models.core.errors import InputError, RunError
@@ -27,10 +27,11 @@ __all__ = [
     "load_plugin",
     "metric",
     "simulate",
+    "stability",
 ]
 
 _HOMES = {
-    "lab.api": ("Result", "simulate"),
+    "lab.api": ("Result", "simulate", "stability"),
     "lab.plugins": ("load_plugin",),
     "models.core.errors": ("InputError", "RunError"),
     "models.core.parameters": ("Parameter",),

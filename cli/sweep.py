@@ -1,6 +1,7 @@
 """`swarmscope sweep`"""
 
 import sys
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -63,7 +64,15 @@ def sweep(
         print(f"swarmscope: note: {notice}", file=sys.stderr)
     if study.metric:
         labels = scenario.model.quantities("metric")[study.metric].labels
-        for cell in table.cells(study.metric)[:_MOST_LINES]:
+        cells = table.cells(study.metric)
+        if labels and len(study.vary) > 1:  # count the words along the first key
+            for value in next(iter(study.vary.values())):
+                found = Counter(
+                    labels[int(cell.mean)] for cell in cells if cell.values[0] == value and cell.points
+                )
+                counts = ", ".join(f"{count} {label}" for label, count in found.most_common())
+                print(f"{next(iter(study.vary))} = {value}: {counts or 'no value'}")
+        for cell in cells[: 0 if labels and len(study.vary) > 2 else _MOST_LINES]:
             result = f"{cell.mean:.4g}" + f" ± {cell.margin:.2g}" * (len(cell.points) > 1)
             result = "has no value" if not cell.points else labels[int(cell.mean)] if labels else result
             place = ", ".join(f"{key} = {value}" for key, value in zip(study.vary, cell.values, strict=True))

@@ -123,6 +123,7 @@ class Window(QMainWindow):
         menus.quit_asked.connect(self.close)
         menus.delete_asked.connect(canvas.delete_selected)
         menus.sweep_asked.connect(lambda: attempt(self._open_sweep))
+        menus.stability_asked.connect(lambda: attempt(self._open_stability))
         menus.theme_asked.connect(self._switch_theme)
         menus.full_screen_asked.connect(
             lambda: self.showNormal() if self.isFullScreen() else self.showFullScreen()
@@ -187,6 +188,14 @@ class Window(QMainWindow):
             self, self.viewer, self.documents, self.tasks.start, self.messages
         )
         self.sweeps.bring_up()
+
+    def _open_stability(self) -> None:
+        from .sweep.stability import StabilityDialog
+
+        dialog = StabilityDialog(self, self.viewer.run, self.tasks.start)
+        dialog.export_asked.connect(self.right.export_asked)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.show()
 
     def _switch_theme(self) -> None:
         name = "light" if theme().name == "dark" else "dark"

@@ -1,6 +1,7 @@
 """The Python interface for scripts and notebooks."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from .output.results import run_to_end
 from .running.run import Run
 from .scenario import presets
 from .scenario.file import load_scenario, to_toml
+from .stability import SPECTRA, STATES, analyse
 
 
 @dataclass(frozen=True)
@@ -95,3 +97,41 @@ def simulate(
         if metric.labels:
             metrics[name] = np.array([metric.labels[int(x)] if np.isfinite(x) else "" for x in metrics[name]])
     return Result(metrics, run.model.results(), frames, to_toml(run.scenario))
+
+
+def stability(
+    scenario: str | Path,
+    *,
+    parameters: dict[str, Any] | None = None,
+    vary: dict[str, Sequence[Any]] | None = None,
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Find a model's steady states, and how fast small waves grow on them. Nothing is stepped.
+
+    Parameters
+    ----------
+    scenario : str or Path
+        As for `simulate`.
+    parameters : dict, optional
+        Changed values, in the model's units.
+    vary : dict, optional
+        One parameter, with the values at which to repeat the analysis. It becomes each table's first column.
+
+    Returns
+    -------
+    spectra : dict of ndarray, each of shape (rows,)
+        "state", "direction", "mode", "wavenumber", and the "growth" and "frequency" per unit of time.
+    states : dict of ndarray, each of shape (states,)
+        "state", its "level" and "verdict", and the "mode", "wavenumber" and "growth" of its fastest wave.
+
+    Raises
+    ------
+    InputError
+        If the model has no such analysis, or a value cannot be used.
+    """
+    values = {key: np.ravel(given).tolist() for key, given in (vary or {}).items()}
+    analysis = analyse(load_scenario(scenario).changed(parameters), values)
+
+    def columns(header: list[str], rows: list[list[Any]]) -> dict[str, Array]:
+        return {name: np.array([row[k] for row in rows]) for k, name in enumerate(header)}
+
+    return columns(*analysis.table(SPECTRA)), columns(*analysis.table(STATES))

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..models.bases.model import Model
 from ..models.core.errors import InputError, at
 from ..models.core.frame import Chart, Curve, Spectrum
 from ..models.core.parameters import Value
@@ -64,17 +63,13 @@ class Analysis:
         return Chart("Steady states", self.key.replace("_", " "), level, tuple(curves), notes)
 
 
-def has_spectrum(model: type[Model]) -> bool:
-    return model.spectrum is not Model.spectrum
-
-
 def analyse(
     scenario: Scenario,
     vary: Mapping[str, Sequence[Value]],
     report: Callable[[int, int], None] = lambda *_: None,
 ) -> Analysis:
-    if not has_spectrum(scenario.model):
-        able = ", ".join(name for name in families() if has_spectrum(model_named(name)))
+    if not scenario.model.has_spectrum():
+        able = ", ".join(name for name in families() if model_named(name).has_spectrum())
         raise InputError(f"{scenario.model.name} has no analysis of stability; these models do: {able}")
     if len(vary) > 1:
         raise InputError("only one parameter can be varied")

@@ -1,4 +1,4 @@
-"""Every preset with its picture, by family, with a search."""
+"""Every preset with its picture, by family and paper, with a search."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon
@@ -19,6 +19,10 @@ from .form import dialog_buttons
 _FEATURED, _ALL = "Featured", "All"
 
 
+def _heading(preset: Preset) -> str:
+    return f"{preset.family}\n{preset.paper}"
+
+
 class Gallery(QDialog):
     """After it is accepted, `chosen` is a preset's name."""
 
@@ -32,10 +36,8 @@ class Gallery(QDialog):
         self.search.setPlaceholderText("Search all presets")
         self.search.setClearButtonEnabled(True)
         self.families = QListWidget()
-        self.families.addItems(
-            [_FEATURED, *dict.fromkeys(preset.family for preset in self._presets.values()), _ALL]
-        )
-        self.families.setFixedWidth(170)
+        self.families.addItems([_FEATURED, *dict.fromkeys(map(_heading, self._presets.values())), _ALL])
+        self.families.setFixedWidth(190)
         self.families.setSpacing(3)
         self.grid = QListWidget()
         self.grid.setViewMode(QListView.ViewMode.IconMode)
@@ -67,10 +69,10 @@ class Gallery(QDialog):
     def _matches(self, preset: Preset) -> bool:
         about = preset.about
         if words := self.search.text().lower().split():
-            text = " ".join([preset.name, preset.family, about.title, about.watch, about.source]).lower()
+            text = " ".join([preset.name, _heading(preset), about.title, about.watch, about.source]).lower()
             return all(word in text for word in words)
         family = self.families.currentItem().text()
-        return about.featured if family == _FEATURED else family in (_ALL, preset.family)
+        return about.featured if family == _FEATURED else family in (_ALL, _heading(preset))
 
     def _fill(self) -> None:
         self.grid.clear()

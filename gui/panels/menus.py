@@ -37,6 +37,7 @@ class Menus(QObject):
     quit_asked = Signal()
     delete_asked = Signal()
     sweep_asked = Signal()
+    stability_asked = Signal()
     theme_asked = Signal()
     full_screen_asked = Signal()
     layout_asked = Signal()
@@ -93,6 +94,7 @@ class Menus(QObject):
         set_icon(actions["record"], "stop" if recording else "record", "danger")
         actions["undo"].setEnabled(run.can_undo)
         actions["redo"].setEnabled(run.can_redo)
+        actions["stability"].setEnabled(run.scenario.model.has_spectrum())
         actions["single"].setEnabled(len(viewer.scenes) > 1)
 
     def _file(self, menu: QMenu, imports: Imports, exports: Exports) -> None:
@@ -190,6 +192,7 @@ class Menus(QObject):
         add(menu, "single", "&Keep only the framed run", documents.stop_comparing)
         menu.addSeparator()
         add(menu, "sweep", "&Sweep…", self.sweep_asked.emit, "Ctrl+L")
+        add(menu, "stability", "Steady s&tates…", self.stability_asked.emit)
 
     def _open_example(self, title: str) -> None:
         self._documents.open_scenarios(comparisons.example(title))

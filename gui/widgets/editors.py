@@ -4,8 +4,9 @@ import math
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QSizePolicy, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QSizePolicy, QSlider, QWidget
 
+from ...models.core.attachments import path_of
 from ...models.core.errors import InputError
 from ...models.core.parameters import Parameter, Value
 from .basics import Choice, column, icon_button, plain_label, row, sentence, tip
@@ -57,6 +58,9 @@ class Editor(QWidget):
         if self.slider:
             top.addWidget(plain_label(unit, look="quiet"))
             layout.addLayout(row(self.slider, control, self.reset, spacing=4))
+        elif self.entry:  # a formula or a file's name needs a whole row
+            browse = [icon_button("folder-open", "Choose a file", self._browse)] if parameter.file else []
+            layout.addLayout(row(control, *browse, self.reset, spacing=4))
         else:
             top.addWidget(control)
             top.addWidget(self.reset)
@@ -83,9 +87,9 @@ class Editor(QWidget):
             self.choice.setFixedWidth(104)
             return self.choice
         self.entry = QLineEdit()
-        self.entry.setFixedWidth(104 if isinstance(parameter.default, str) else 68)
         self.entry.editingFinished.connect(self._on_typed)
         if not isinstance(parameter.default, str):
+            self.entry.setFixedWidth(68)
             self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
             self.slider = _Slider(Qt.Orientation.Horizontal)
             span = self._range[1] - self._range[0]
@@ -123,6 +127,15 @@ class Editor(QWidget):
             self._value_at(tick), self._gesture if self.slider and self.slider.isSliderDown() else None
         )
 
+    def _browse(self) -> None:
+        name = QFileDialog.getOpenFileName(
+            self, self.parameter.label, "", f"Data ({self.parameter.file});;All files (*)"
+        )[0]
+        if name and self.entry:
+            self.entry.setText(name)
+            self.entry.setModified(True)
+            self._on_typed()
+
     def _on_typed(self) -> None:
         if self.entry and self.entry.isModified():
             self.entry.setModified(False)
@@ -148,8 +161,8 @@ class Editor(QWidget):
         if self.choice:
             self.choice.choose(value)
         if self.entry:
-            self.entry.setText(shown(value))
-            self.entry.setCursorPosition(0)
+            self.entry.setText(str(path_of(str(value))) if value and self.parameter.file else shown(value))
+            self.entry.setCursorPosition(len(self.entry.text()) if self.parameter.file else 0)
         if self.slider and self.slider.isEnabled() and not self.slider.isSliderDown():
             low, high, log = self._ends()
             place = math.log(max(float(value), 1e-300)) if log else float(value)

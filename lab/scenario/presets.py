@@ -20,6 +20,7 @@ class Preset:
     name: str
     model: str
     family: str
+    paper: str
     about: About
     thumbnail: Path
 
@@ -49,8 +50,8 @@ def catalogue() -> tuple[Preset, ...]:
     found = []
     for name, path in paths().items():
         about = validated(About, tomllib.loads(path.read_text(encoding="utf-8"))["about"])
-        model = path.parent.name
-        found.append(Preset(name, model, families()[model].TITLE, about, path.with_suffix(".webp")))
+        family = families()[model := path.parent.name]
+        found.append(Preset(name, model, family.TITLE, family.PAPER, about, path.with_suffix(".webp")))
     return tuple(found)
 
 

@@ -314,6 +314,10 @@ class Model:
         return cls.parameters
 
     @classmethod
+    def has_spectrum(cls) -> bool:
+        return cls.spectrum is not Model.spectrum
+
+    @classmethod
     @cache
     def quantities(cls, role: Role) -> dict[str, Quantity]:
         return published(cls, role)

@@ -261,7 +261,7 @@ class Migration(Swarm):
 
     # Fields, values and metrics.
 
-    @grid_field("Temperature", "°C", limits=(-2.0, 12.0), colours="diverging")
+    @grid_field("Temperature", "°C", limits=(-2.0, 10.0), colours="sea")
     def temperature(self) -> Array:
         """The sea's temperature on this day, with the warming and what is painted."""
         return self.ocean.temperature.at(self.day())[..., 0] + self._steady[..., WARMTH] + self.p.warming

@@ -1,7 +1,8 @@
 """The field's standard models."""
 
 TITLE = "Classics"
-ORDER = 7
+PAPER = "Vicsek, Couzin, others"
+ORDER = 8
 MODELS = (
     "vicsek",
     "couzin",

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 Role = Literal["metric", "value", "field", "overlay", "chart"]
-Colours = Literal["sequential", "heat", "diverging", "cyclic", "categories", "green"]
+Colours = Literal["sequential", "heat", "diverging", "cyclic", "categories", "green", "sea"]
 
 
 @dataclass(frozen=True)

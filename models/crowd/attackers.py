@@ -1,5 +1,7 @@
 """Attackers walk at the nearest person, round walls if need be, and catch whoever they reach."""
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 
@@ -72,9 +74,11 @@ class Attackers:
         start = bodies.position.copy()
         for k in range(len(bodies) if people.count else 0):
             offsets = shortest(people.position - start[k], floor.torus)
-            way = offsets[np.argmin(lengths(offsets))]
+            way, waits = offsets[np.argmin(lengths(offsets))], False
+            if (post := self._post(start[k])) is not None:
+                way, waits = self._guarding(start[k], post, offsets)
             if not floor.torus and not bodies.held[k] and hidden(floor.shut, *start[k], *way):
-                way = self._way_round(start[k : k + 1], cost)
+                way = self._way_round(start[k : k + 1], cost, waits)
             bodies.position[k] += p.attacker_speed * people.dt * unit(way)
         bodies.move_held(start, max(p.attacker_speed, p.desired_speed))
         confine(floor.shut, p.body_radius, start, bodies.position)
@@ -82,12 +86,37 @@ class Attackers:
         if floor.torus:
             wrap(bodies.position, floor.torus)
 
-    def _way_round(self, place: Array, cost: Array) -> Array:
+    def _post(self, place: Array) -> Array | None:
+        """The middle of the nearest exit, if the attackers guard."""
+        doors = self._floor.exits.segments
+        if self._people.p.attacker_strategy != "guard" or not len(doors):
+            return None
+        middles = (doors[:, :2] + doors[:, 2:]) / 2
+        return middles[np.argmin(lengths(middles - place))]
+
+    def _guarding(self, place: Array, post: Array, offsets: Array) -> tuple[Array, bool]:
+        """The way to the nearest of those near the post, once there; or else to the post. Also says if the latter."""
+        p, home = self._people.p, post - place
+        near = offsets[lengths(offsets - home) <= p.guard_range]
+        if len(near) and lengths(home) <= p.guard_range + 2 * p.body_radius:
+            return near[np.argmin(lengths(near))], False
+        return 0.99 * home * (lengths(home) > 2 * p.body_radius), True
+
+    @cached_property
+    def _to_exits(self) -> Array:
+        floor, phi = self._floor, np.empty(self._floor.tiles.size, np.float32)
+        potentials.potential_to(
+            floor, floor.exit_names, potentials.plain_cost(floor), np.zeros((0, 2)), 0.0, phi
+        )
+        return phi
+
+    def _way_round(self, place: Array, cost: Array, to_exit: bool) -> Array:
         people, floor, state, way = self._people, self._floor, self._people.state, np.empty((1, 6))
-        if not len(state["pursuit"]):
+        if not (to_exit or len(state["pursuit"])):
             state["pursuit"] = potentials.potential_to_people(floor, people.position)
+        phi = self._to_exits if to_exit else state["pursuit"]
         potentials.find_ways(
-            0, 1, place, np.zeros(1, np.int64), floor.tiles, state["pursuit"][None], cost,
+            0, 1, place, np.zeros(1, np.int64), floor.tiles, phi[None], cost,
             floor.walls, NO_WALLS, people.p.body_radius, 0.0, False, way,
         )  # fmt: skip
         return way[0, :2]

@@ -29,7 +29,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..bases.agents import AgentModel
 from ..core.errors import InputError, unknown
-from ..core.frame import Array, Box, Chart, Frame, Grid, Mark, Request, Zone
+from ..core.frame import Array, Box, Chart, Frame, Grid, Mark, Request, Zone, circle
 from ..core.parameters import filled
 from ..core.quantities import agent_value, chart, metric, overlay
 from ..core.world import OBSTACLE, PREDATOR, World, WorldObject
@@ -45,6 +45,7 @@ from .attackers import Attackers
 from .entrances import Entrances
 from .exits import Exits, closed_exits
 from .floor import EXIT_SLACK, check_exits, fixtures_of, floor_for, place_name
+from .goals import GOAL
 from .parameters import ENTRANCE, EXIT, HAZARD, PARAMETERS, SETS, SLOW, START, VARIANTS
 from .records import Records
 from .routes import Routes
@@ -98,7 +99,7 @@ class Crowd(AgentModel):
     parameters = PARAMETERS
     parameter_sets = SETS
     variants = VARIANTS
-    objects = (OBSTACLE, HAZARD, SLOW, EXIT, START, ENTRANCE, PREDATOR, LINE, AREA)
+    objects = (OBSTACLE, HAZARD, SLOW, EXIT, GOAL, START, ENTRANCE, PREDATOR, LINE, AREA)
     default_world = World(shapely.box(-5, -5, 5, 5), (_DOOR,))
     takes_outline = True
     length_unit, time_unit = "m", "s"
@@ -137,7 +138,7 @@ class Crowd(AgentModel):
         for item in world.objects:
             floor = world.outline.envelope if item.kind == "predator" else world.outline
             slack = EXIT_SLACK if item.kind == "entrance" else 0.0
-            if item.kind in ("predator", "entrance", "slow") and not floor.dwithin(item.shape, slack):
+            if item.kind in ("predator", "entrance", "slow", "goal") and not floor.dwithin(item.shape, slack):
                 raise InputError(f"{place_name(item.id, item.shape)} is off the floor")
 
     def prepare(self) -> None:
@@ -243,7 +244,7 @@ class Crowd(AgentModel):
         self._let_in()
         if self.watch.due():
             waits = self.exits.awaited or self.entrances.expects_more() or len(self.attackers.guards())
-            self.watch.look(self.walking.spacing, excused=bool(waits or self.torus))
+            self.watch.look(self.walking.spacing, excused=bool(waits or self.torus or len(self.routes.goals)))
         if (then := self.next_time) >= self.exits.next_change:
             old_walls = self.floor.walls
             self._build_floor(then)
@@ -273,7 +274,7 @@ class Crowd(AgentModel):
 
     def _find_ways(self) -> Array:
         """Everyone's way. Notes who has none."""
-        ways = self.routes.ways_at(self.position, self.agents["exit"])
+        ways = self.routes.ways_at(self.position, self.routes.goals.destinations())
         self.agents["lost"] = ways[:, 2] == 0
         return ways
 
@@ -326,7 +327,7 @@ class Crowd(AgentModel):
     # What the user is told and shown.
 
     def notice(self) -> str:
-        if not (self.floor.exit_names or self.exits.awaited or self.torus):
+        if not (self.floor.exit_names or self.exits.awaited or self.torus or len(self.routes.goals)):
             return "Every exit is closed." if self.exits.closed else "There is no exit: add one on a wall."
         lost, h = self.agents["lost"], self.p.grid_spacing
         if cut_off := self.routes.count_cut_off(self.position[lost], self.agents["exit"][lost]):
@@ -509,6 +510,16 @@ class Crowd(AgentModel):
         return lane_order(
             self.position, self.routes.ways_at(self.position, self.agents["exit"])[:, :2].copy()
         )
+
+    @metric("Distance to a goal", "m", costly=True)
+    def goal_distance(self) -> float:
+        """The mean distance to the nearest goal, in a straight line."""
+        return averages.mean(self.routes.goals.distances())
+
+    @overlay("Goals")
+    def goals(self) -> list[Mark]:
+        """The circle within which people have arrived at a goal."""
+        return [circle(disc[:2], disc[2]) for disc in self.routes.goals.discs()]
 
     crossings = gauges.crossings
     flow = gauges.flow

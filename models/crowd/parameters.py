@@ -61,6 +61,8 @@ PARAMETERS = (
                help="An attacker walks at this speed towards the nearest person."),
     _attackers("capture_range", 0.4, 0, 5, unit="m", symbol="r_capture", slider=(0, 1),
                help="Anyone this close to an attacker, and in sight, becomes a victim."),
+    _attackers("attacker_strategy", "chase", choices=("chase", "guard"),
+               help="With guard, an attacker waits at the nearest exit, and chases only those within guard_range of it."),
     _attackers("guard_range", 2.0, 0, 50, unit="m", symbol="r_guard", slider=(0, 5),
                help="An attacker this close to an exit guards it."),
     _attackers("flee_range", 4.0, 0, 100, unit="m", symbol="r_flee", slider=(0, 10),

@@ -10,12 +10,14 @@ from shapely.geometry.base import BaseGeometry
 from ..core.frame import Array
 from ..core.world import World
 from ..measures.gauges import name_code
+from ..numerics.eikonal import solve
 from ..numerics.threads import in_chunks
 from ..numerics.tiles import nearest_values
 from .attackers import Attackers
 from .costs import NO_WALLS, bumps, pooled_bumps, stamp
 from .exits import Exits
 from .floor import Floor
+from .goals import TO_EXITS, Goals, mark_goals
 from .people import People
 from .potentials import find_ways, plain_cost, potential_to
 from .walking.law import WalkingLaw
@@ -65,13 +67,14 @@ class Routes:
     -----
     Owns three arrays of the state. `cost`, (nodes,), is 1 on plain floor and infinite where no body fits.
     `potentials`, (1 + assigned exits, nodes) in m of plain floor, has a row for the easiest exit and then
-    one for each assigned exit. `restless` says that the next solve cannot be skipped.
+    one for each assigned exit. With goals the first leads to those, and a last one to the easiest exit. `restless` says that the next solve cannot be skipped.
     """
 
     def __init__(
         self, people: People, floor: Floor, world: World, exits: Exits, attackers: Attackers, law: WalkingLaw
     ) -> None:
         self._people, self._floor, self._attackers = people, floor, attackers
+        self.goals = Goals(people, world)
         self._awaited, self._standoff = sorted(exits.awaited), law.standoff
         # An entrance often shares its place with the exit of the opposing stream.
         self._strict = law.keeps_to_exits or bool(world.of_kind("entrance"))
@@ -105,7 +108,9 @@ class Routes:
         every = max(1, round(p.solve_interval / p.time_step))
         if people.steps % every:
             return False
-        only_jams = p.jam_cost and not (len(self._attackers) or p.crowd_cost or people.agents["fear"].any())
+        only_jams = p.jam_cost and not (
+            len(self._attackers) or self.goals.move or p.crowd_cost or people.agents["fear"].any()
+        )
         seconds = people.state["potentials"].size / p.solve_budget
         rounds = max(_JAM_ROUNDS if only_jams else 1, math.ceil(seconds / (every * p.time_step)))
         return people.steps % (every * rounds) == 0
@@ -124,7 +129,7 @@ class Routes:
         p, state = people.p, people.state
         weight = p.crowd_cost + p.fear_cost * people.agents["fear"]
         counted, jammed = weight > _FAINT, jam > _FAINT
-        restless = bool(edited or len(attackers) or counted.any() or jammed.any())
+        restless = bool(edited or len(attackers) or self.goals.move or counted.any() or jammed.any())
         if not (restless or state["restless"]):
             return
         state["restless"], state["cost"] = np.array(restless), self._fixed_cost.copy()
@@ -149,6 +154,12 @@ class Routes:
             easiest, waiting = self.potential, np.empty_like(self.potential)
             potential_to(floor, self._awaited, self.cost, attackers.guards(), p.flee_range, waiting)
             np.copyto(easiest, waiting, where=np.isinf(easiest))
+        if len(self.goals):  # whoever can reach none still leaves
+            easiest, gathering = self.potential, np.full_like(self.potential, np.inf)
+            mark_goals(floor.tiles, floor.open, floor.walls, self.goals.discs(), gathering)
+            solve(floor.tiles, self.cost, gathering)
+            first = np.where(np.isinf(gathering), easiest, gathering)
+            state["potentials"] = np.vstack([first, state["potentials"][1:], easiest])
 
     def binding(self, exits: Array) -> Array:
         """These `name_code`s, (n,), with 0 for those who would leave by any exit that they cross."""
@@ -178,6 +189,8 @@ class Routes:
         if exits is not None:
             for row, name in enumerate(self._assigned, 1):
                 rows[exits == name_code(name)] = row
+            if self.goals.move:
+                rows[exits == TO_EXITS] = len(self._assigned) + 1
         in_chunks(
             find_ways, len(points), points, rows, floor.tiles, self._people.state["potentials"],
             self.cost, floor.walls, floor.gates, self._people.p.body_radius, self._standoff, self._strict, ways,

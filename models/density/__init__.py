@@ -1,5 +1,6 @@
 """One density that clumps, swarms or spreads."""
 
 TITLE = "Clumps and fronts"
-ORDER = 6.5
+PAPER = "Reviewed by Wong 2011"
+ORDER = 7
 MODELS = ("density",)

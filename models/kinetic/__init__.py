@@ -1,5 +1,6 @@
 """A density over position and heading, and its particles."""
 
 TITLE = "Kinetic swarms"
+PAPER = "Fetecau 2011"
 ORDER = 6
 MODELS = ("kinetic", "kinetic-agents")

@@ -1,5 +1,6 @@
 """Predators and prey in open space."""
 
 TITLE = "Predators and prey"
+PAPER = "Chen et al. 2012"
 ORDER = 2
 MODELS = ("hunt", "ring")
