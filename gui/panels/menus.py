@@ -81,7 +81,7 @@ class Menus(QObject):
     def _follow_run(self) -> None:
         viewer, actions = self._viewer, self.actions
         run, playing, recording = viewer.run, viewer.snapshot.playing, bool(self._recording.recorder)
-        state = playing, recording, run.can_undo, run.can_redo, len(viewer.scenes)
+        state = playing, recording, run.can_undo, run.can_redo, len(viewer.scenes), run.scenario.model
         if state == self._shown:
             return
         self._shown = state

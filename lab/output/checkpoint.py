@@ -13,7 +13,7 @@ from ..files.formats import check_format
 from ..files.writing import atomic
 from ..running.run import Checkpoint
 from ..scenario.events import Set
-from ..scenario.file import from_table, to_toml
+from ..scenario.file import from_table, located, to_toml
 from ..scenario.scenario import Scenario
 from ..scenario.toml import parse_toml
 
@@ -54,7 +54,7 @@ def load_progress(path: Path) -> Progress:
                     {name: np.array(data) for name, data in file.require_group(group).items()}
                     for group in ("state", "metrics")
                 )
-            scenario, facts = from_table(parse_toml(text)), json.loads(facts)
+            scenario, facts = from_table(located(parse_toml(text), path.parent)), json.loads(facts)
             setting = scenario.setting
             for event in scenario.events[: facts["events_done"]]:
                 setting = setting if isinstance(event.action, Set) else setting.after(event.action)

@@ -44,14 +44,14 @@ def load_scenario(name: str | Path) -> Scenario:
         elif not path.suffix and not presets.is_file(path, or_folder=True):
             raise unknown("preset", str(name), [*presets.paths(), *added()])
     with at(name):
-        data = read_toml(path)
-        if isinstance(parameters := data.get("parameters"), dict):
-            _locate_files(str(data.get("model")), parameters, path.parent.resolve())
-        return replace(from_table(data), files=(path.resolve(),))
+        return replace(from_table(located(read_toml(path), path.parent)), files=(path.resolve(),))
 
 
-def _locate_files(model: str, parameters: dict[str, Any], folder: Path) -> None:
-    """Names in a scenario start from its own folder."""
+def located(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The scenario's table, with the full path of each file that it names. Those start from its own folder."""
+    model, parameters, folder = str(data.get("model")), data.get("parameters"), folder.resolve()
+    if not isinstance(parameters, dict):
+        return data
     if model in REPLAYS:
         parameters["file"] = "\n".join(str(folder / file) for file in files_named(parameters.get("file", "")))
     elif (model := model.strip().lower()) in (*added(), *presets.families()):
@@ -59,6 +59,7 @@ def _locate_files(model: str, parameters: dict[str, Any], folder: Path) -> None:
             if item.file and isinstance(value := parameters.get(item.name), str):
                 with at(f"parameters: {item.name}"):
                     parameters[item.name] = stamped(value.strip(), folder)
+    return data
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:

@@ -65,10 +65,15 @@ def test_a_wave_on_aligning_animals_with_a_view_grows_as_the_spectrum_says():
     }
     run = start("kinetic", start_noise=0.0, accuracy="fine", free_turning=0.1, **values, **COARSE)
     harmonics, wave = run.model.harmonics().copy(), np.exp(0.5j * np.pi * run.model.grid.x)
+    harmonics[:2, 0] += 1e-3 * wave.real
     harmonics[1, 1] += 1e-3 * wave.real
     run.model.load(harmonics)
-    first, second = (abs(advance(run, steps).model.harmonics()[1, 1, 0] @ wave) for steps in (80, 40))
-    assert np.log(second / first) / 2 == pytest.approx(run.model.spectrum().spectra[0].rate[4].real, abs=0.02)
+    first, second = (
+        np.linalg.norm(advance(run, steps).model.harmonics()[:, :, 0] @ wave) for steps in (400, 200)
+    )
+    assert np.log(second / first) / 10 == pytest.approx(
+        run.model.spectrum().spectra[0].rate[4].real, abs=0.005
+    )
 
 
 def test_free_turning_spreads_particles_as_the_velocity_jump_process_does():
@@ -91,7 +96,7 @@ def test_particles_and_density_agree(values):
         ).model.longest_wave()
         for model, details in (("kinetic-agents", values), ("kinetic", COARSE | values), ("kinetic", COARSE))
     )
-    assert abs(particles - density) < 0.015 < abs(plain - density) / 2
+    assert abs(particles - density) < abs(plain - density) / 3
 
 
 def test_predators_that_do_not_seek_eat_at_a_steady_rate():

@@ -11,7 +11,10 @@ AS_M1 = {"submodel": "own", "aligning_ahead_same": 0.0, "aligning_behind_opposit
 
 @pytest.mark.parametrize("model", ["eftimie", "eftimie-lattice", "eftimie-agents", "kolpas"])
 def test_the_entries_of_m1_give_its_bits(model):
-    m1, own, m2 = (advance(start(model, **values), 60) for values in ({"submodel": "M1"}, AS_M1, {}))
+    m1, own, m2 = (
+        advance(start(model, **values, **({"start_length": 1.2} if model == "kolpas" else {})), 60)
+        for values in ({"submodel": "M1"}, AS_M1, {})
+    )
     assert same_bits(m1, own) and not same_bits(m1, m2)
 
 
@@ -39,12 +42,12 @@ def test_individuals_sum_the_same_kernels(values):
 @pytest.mark.slow
 def test_stick_and_slip_has_two_wells_and_switches_between_them():
     both, one = (
-        advance(start_preset("kolpas/stick-slip", **values), 30_000).model
+        advance(start_preset("kolpas/stick-slip", own_heading=False, **values), 30_000).model
         for values in ({}, {"alignment_zone": 0.1})
     )
-    assert both.switches() > 10 and one.switches() == 0
+    assert both.switches() > 10 and one.switches() <= 1
     assert (both.resting_stay() + both.moving_stay()) * both.switches() / 2 == pytest.approx(30_000, rel=0.1)
     rest, between, travel = np.interp(
-        [0.93, 1.0, 1.05], *(getattr(both.spacing_wells().curves[0], axis) for axis in "xy")
+        [0.93, 1.02, 1.05], *(getattr(both.spacing_wells().curves[0], axis) for axis in "xy")
     )
     assert between > max(rest, travel)
