@@ -9,7 +9,7 @@ from pathlib import Path
 from peers import hall
 from timing import Row, medians, shown, start, steps
 
-from swarmscope.lab.running.run import Run
+from swarmscope.lab.running.run import Checkpoint, Run
 from swarmscope.models.numerics.threads import set_threads
 
 _LARGE: dict[str, Callable[[int], Run]] = {
@@ -87,3 +87,26 @@ def clumps() -> Iterator[Row]:
             "ms",
             at_most=True,
         )
+
+
+def migration() -> Iterator[Row]:
+    """`capelin` gets the migrating fish's own places, headings and ranges, at the start and in mid-season."""
+    ours = start("migration/iceland")
+    inner, outer, _ = ours.model.radii
+    for step in (0, 500):
+        steps(ours, step)()
+        plain = start(
+            "capelin", agents=ours.model.count, repulsion_range=inner, alignment_range=outer, attraction=0.0
+        )
+        for trait in ("position", "heading", "speed"):
+            plain.model.agents[trait][:] = ours.model.agents[trait]
+        times = medians(*(partial(_from, run, run.checkpoint()) for run in (ours, plain)), rounds=15)
+        measured = f"{shown(times[0] / 5)}; `capelin` with the same fish: {shown(times[1] / 5)}"
+        yield Row(
+            f"A step of the migration, after {step} steps", measured, times[0] / times[1], 2, at_most=True
+        )
+
+
+def _from(run: Run, checkpoint: Checkpoint) -> None:
+    run.restore(checkpoint)
+    steps(run, 5)()

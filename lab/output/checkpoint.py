@@ -59,7 +59,11 @@ def load_progress(path: Path) -> Progress:
             for event in scenario.events[: facts["events_done"]]:
                 setting = setting if isinstance(event.action, Set) else setting.after(event.action)
             ramps = {name: tuple(ramp) for name, ramp in facts["ramps"].items()}
-            values = {**scenario.parameters, **facts["values"]}
+            files = {item.name for item in scenario.model.declared() if item.file}  # which may have moved
+            values = {
+                **scenario.parameters,
+                **{key: value for key, value in facts["values"].items() if key not in files},
+            }
             checkpoint = Checkpoint(
                 facts["step"], facts["time"], facts["events_done"], values, setting.world, ramps, state
             )

@@ -10,7 +10,7 @@ from ..numerics.walls import Walls, closest_point, hidden
 from .formula import FARTHEST, NEAREST, NODES
 
 # The force between two prey at distance r, with cohesion a:
-PLANE, SPACE, ROOT, TYPED = range(4)  # 1/r - a r;  1/r^2 - a r;  sqrt(r) - a r^2;  a formula's table
+PLANE, SPACE, ROOT = range(3)  # 1/r - a r;  1/r^2 - a r;  sqrt(r) - a r^2
 _PER_NODE = (NODES - 1) / math.log(FARTHEST / NEAREST)
 _SECTORS = 512
 
@@ -70,9 +70,7 @@ def pairs_in_sight(position: Array, walls: Walls) -> Array:
 
 
 @helper
-def _fill_strengths(
-    law: int, table: Array, cohesion: float, softening: float, squares: Array, strengths: Array
-) -> None:
+def _fill_strengths(law: int, cohesion: float, softening: float, squares: Array, strengths: Array) -> None:
     """Force over distance. One loop per law, so that each vectorises."""
     if law == PLANE:
         for j in range(len(squares)):
@@ -80,22 +78,26 @@ def _fill_strengths(
     elif law == SPACE:
         for j in range(len(squares)):
             strengths[j] = 1 / ((squares[j] + softening) * math.sqrt(squares[j] + softening)) - cohesion
-    elif law == TYPED:
-        for j in range(len(squares)):
-            distance = max(NEAREST, math.sqrt(squares[j] + softening))
-            place = min(NODES - 1.0, _PER_NODE * math.log(distance / NEAREST))
-            k = max(0, min(int(place), NODES - 2))
-            t = place - k
-            strengths[j] = (((table[k, 0] * t + table[k, 1]) * t + table[k, 2]) * t + table[k, 3]) / distance
     else:
         for j in range(len(squares)):
             distance = math.sqrt(squares[j] + softening)
             strengths[j] = 1 / math.sqrt(distance) - cohesion * distance
 
 
+@helper
+def _look_up_strengths(table: Array, softening: float, squares: Array, strengths: Array) -> None:
+    """The same from a typed law's spline."""
+    for j in range(len(squares)):
+        distance = max(NEAREST, math.sqrt(squares[j] + softening))
+        place = min(NODES - 1.0, _PER_NODE * math.log(distance / NEAREST))
+        k = max(0, min(int(place), NODES - 2))
+        t = place - k
+        strengths[j] = (((table[k, 0] * t + table[k, 1]) * t + table[k, 2]) * t + table[k, 3]) / distance
+
+
 @kernel(fast=True)
 def sum_pairs(
-    low: int, high: int, points: Array, law: int, table: Array, cohesion: float, softening: float,
+    low: int, high: int, points: Array, law: int, table: Array | None, cohesion: float, softening: float,
     fear: Array, blur: float, one_way: bool, sight: Array, sums: Array,
 ) -> None:  # fmt: skip
     """Fill rows of `sums`, (n, 5), with force (x, y, z), weight and weighted fear. `points` is (3, n)."""
@@ -108,7 +110,10 @@ def sum_pairs(
         for j in range(len(sight)):
             seen[j] = sight[i, j]
         seen[i] = 0.0
-        _fill_strengths(law, table, cohesion, softening, squares, strengths)
+        if table is None:  # compiled apart, so that the built-in laws' loops are left as they are
+            _fill_strengths(law, cohesion, softening, squares, strengths)
+        else:
+            _look_up_strengths(table, softening, squares, strengths)
         force_x = force_y = force_z = weight = weighted = 0.0
         for j in range(count):
             force_x += seen[j] * strengths[j] * (x - xs[j])

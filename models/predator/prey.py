@@ -14,7 +14,7 @@ from ..measures import averages
 from ..numerics.multipole import all_pairs_sums
 from ..numerics.threads import in_chunks
 from . import formula
-from .pair_sums import PLANE, TYPED, pairs_in_sight, seen_from, sum_pairs
+from .pair_sums import PLANE, pairs_in_sight, seen_from, sum_pairs
 
 MULTIPOLE_FROM = 1000
 SIGHT_LIMIT = 5000  # sight lines take all pairs
@@ -24,7 +24,6 @@ FORCE_LAW = Parameter(
     "force_law", "", symbol="F", group=OWN_LAWS,
     help="The push between two prey, as a formula in r, such as 1/r - r. It replaces the model's own, for at most 20,000 prey.",
 )  # fmt: skip
-_NO_TABLE = np.zeros((0, 4))
 
 
 class Prey(Swarm):
@@ -101,11 +100,17 @@ class Prey(Swarm):
         weight, weighted_fear : (n,) arrays
         """
         count, dimensions = position.shape
-        law, table = (TYPED, formula.table(self.p.force_law)) if self.p.force_law else (law, _NO_TABLE)
+        table = formula.table(self.p.force_law) if self.p.force_law else None
         fear = np.zeros(0) if fear is None else fear
         # Prey that a wall presses together would otherwise fling each other away within one step.
         softening = self.dt / max(1, count) if self.solids else self.softening
-        if count > MULTIPOLE_FROM and law == PLANE and not one_way and not self._walls_hide_prey:
+        if (
+            count > MULTIPOLE_FROM
+            and law == PLANE
+            and table is None
+            and not one_way
+            and not self._walls_hide_prey
+        ):
             sums = all_pairs_sums(position, softening, fear, blur)
             sums /= count
             # Column by column: numpy is slow over rows of two.
