@@ -40,7 +40,7 @@ class Density(DensityModel):
         "Fisher and chemotaxis, as Wong (2011) reviews them"
     )
     objects: ClassVar = (OBSTACLE,)
-    default_steps = 1200
+    default_steps = 1000
     view: ClassVar[Mapping[str, Any]] = {"field": "density", "plots": ["peak", "clumps"], "pace": 10.0}
     parameters = (
         Parameter("diffusion", 1.0, 0.0, 100.0, symbol="D", slider=(0.01, 5), log=True, help="How fast animals spread."),
@@ -96,7 +96,7 @@ class Density(DensityModel):
         )
 
     def prepare(self) -> None:
-        grid, self._past = self.grid, History(self, "past", 4)
+        grid, self._past = self.grid, History(self, "past", 4, 251)
         self._closed = np.zeros((grid.ny, grid.nx), bool)
         for item in self.world.objects:  # a thin wall must close a chain of whole cells
             solid = (
