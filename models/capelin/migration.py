@@ -250,14 +250,14 @@ class Migration(Swarm):
     @overlay("Depth lines")
     def depth_lines(self) -> list[Mark]:
         """The depth that unripe fish keep to, and the one within which ripe fish spawn."""
-        levels = (self.p.keeping_depth, "faint"), (self.p.spawning_depth, "cool")
-        return [Mark("contours", self.ocean.depth_line(metres), ink) for metres, ink in levels]
+        deep, shallow = map(self.ocean.depth_line, (self.p.keeping_depth, self.p.spawning_depth))
+        return [Mark("contours", deep, "faint"), Mark("contours", shallow, "cool")]
 
     @overlay("Spawning places")
     def spawning_places(self) -> list[Mark]:
         """A cross wherever a fish has spawned."""
         every = 1 + self.p.agents // _MOST_CROSSES
-        return [Mark("crosses", self.state["spawnings"][::every, :2].copy(), "good")]
+        return [Mark("crosses", self.state["spawnings"][::every, :2].copy(), "plain")]
 
     # Fields, values and metrics.
 

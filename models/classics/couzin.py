@@ -157,7 +157,7 @@ class Couzin(Swarm):
 
     def _sorted_by(self, measure: Array) -> float:
         ranks = [values.argsort().argsort() for values in (self.nature(), measure)]
-        return float(np.corrcoef(ranks)[0, 1]) if self.count > 2 else math.nan
+        return float(np.asarray(np.corrcoef(ranks))[0, 1]) if self.count > 2 else math.nan
 
     @metric("Sorting to the front", costly=True)
     def front_sorting(self) -> float:

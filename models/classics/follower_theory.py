@@ -38,7 +38,7 @@ def steady_gap(p: Any, count: int) -> float:
         scan = np.geomspace(low, high, 2000)
         falls = np.flatnonzero(np.diff((surplus(scan) > 0).astype(int)) < 0)
         if not len(falls):
-            return math.nan if low == 1e-6 else low
+            return math.nan if low == 1e-6 else float(low)
         low, high = scan[falls[0]], scan[falls[0] + 1]
     return float(low)
 

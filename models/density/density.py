@@ -298,7 +298,7 @@ class Density(DensityModel):
 
         f = self.density()
         near = maximum_filter(f > f.max() / 2, 1 + 2 * math.ceil(2 / self.grid.spacing), mode="wrap")
-        return float(f[~near].sum() / f.sum())
+        return float(f[np.logical_not(near)].sum() / f.sum())
 
     @metric("Travel speed", costly=True)
     def travel_speed(self) -> float:

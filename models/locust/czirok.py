@@ -122,9 +122,9 @@ def _march(
             first += 1
         while end < 3 * n and places[end] <= places[k] + sight:
             end += 1
-        i, mean = order[k - n], (sums[end] - sums[first]) / (end - first)
+        i, mean = int(order[k - n]), (sums[end] - sums[first]) / (end - first)
         x[i] = (x[i] + u[i]) % length % length  # the first remainder can round up to the length
         u[i] = (mean + np.sign(mean)) / 2 + jitter * (2 * noise.uniform(key, ids[i], 0) - 1)
         way[i], total = math.copysign(1.0, u[i]), total + u[i]
         density[min(len(density) - 1, int(x[i] / length * len(density)))] += len(density) / length
-    return total / max(1, n)
+    return float(total) / max(1, n)

@@ -150,7 +150,7 @@ def mode_chart(laws: Laws, count: int, second_order: bool) -> Chart:
     labels, curves, notes, spectra = ("Modes of a thin ring", "Mode", "Growth rate"), [], [], []
     modes = np.arange(min(count // 2, _MOST_MODES) + 1)
     for radius in ring_radii(laws, count)[:4] if count > 2 else ():
-        rates = [mode_rates(laws, count, radius, mode, second_order) for mode in modes]
+        rates = [mode_rates(laws, count, radius, mode, second_order) for mode in modes.tolist()]
         # Turning or shifting the whole ring changes nothing: modes 0 and 1 each have a zero for that.
         rates[:2] = [np.delete(row, np.argmin(np.abs(row))) for row in rates[:2]]
         leading = np.array([row[np.real(row).argmax()] for row in rates])

@@ -34,7 +34,7 @@ def read_image(path: Path) -> Drawing:
     is_closed = (light & ~outside).sum() > 0.25 * outside.sum()
     marks, count = drawing_marks(~light)
     if is_closed:  # a window's thin line still keeps the outside out
-        marks &= ~ndimage.binary_dilation(outside, np.ones((3, 3), bool))
+        marks &= np.logical_not(ndimage.binary_dilation(outside, np.ones((3, 3), bool)))
     if marks.any():
         light |= marks
         drawing.notes.append(

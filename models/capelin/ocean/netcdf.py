@@ -159,6 +159,6 @@ def _hdf5(path: Path) -> Iterator[dict[str, Stored]]:
             ):  # these lie in other files
                 continue
             if b"not a netCDF variable" not in np.bytes_(item.attrs.get("NAME", b"")):
-                axes = (axis[0].name.rpartition("/")[2] if len(axis) else name for axis in item.dims)
+                axes = (str(axis[0].name).rpartition("/")[2] if len(axis) else name for axis in item.dims)
                 found[name] = Stored(tuple(axes), dict(item.attrs), item)
         yield found
