@@ -1,5 +1,6 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import json
 import re
 import shlex
 
@@ -26,6 +27,13 @@ def test_links_and_pictures_exist(page):
 def test_the_scenario_example_runs(cli, tmp_path):
     (tmp_path / "a.toml").write_text(blocks("scenarios.md", "toml")[0])
     assert cli("run", "a.toml", "--out", "out", "--steps", 401).code == 0
+
+
+def test_the_crowd_example_empties_once_its_door_opens(cli, tmp_path):
+    (tmp_path / "a.toml").write_text(blocks("models/crowd.md", "toml")[0])
+    assert cli("run", "a.toml", "--out", "out").code == 0
+    metrics = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))["metrics"]
+    assert metrics["escaped"] == 60 and metrics["evacuation_time"] > 35
 
 
 def test_the_python_example_runs(capsys):

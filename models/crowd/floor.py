@@ -169,8 +169,8 @@ class Floor:
         """The stored nodes in an area, (k,), and their places, (k, 2) in m."""
         tiles, (left, bottom, right, top) = self.tiles, area.bounds
         origins = (tiles.x0, tiles.y0) + tiles.spacing * tiles.corner
-        near = ((origins <= (right, top)) & (origins + 16 * tiles.spacing >= (left, bottom))).all(axis=1)
-        chosen, within = 1 + np.flatnonzero(near[1:]), np.arange(256)
+        near = (origins <= (right, top)) & (origins + 16 * tiles.spacing >= (left, bottom))
+        chosen, within = 1 + np.flatnonzero(near[1:].all(axis=1)), np.arange(256)
         places = (
             origins[chosen, None] + tiles.spacing * np.column_stack([within & 15, within >> 4])
         ).reshape(-1, 2)

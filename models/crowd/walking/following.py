@@ -9,6 +9,7 @@ from ...core.frame import Array
 from ...numerics import noise
 from ...numerics.cells import Cells, find_runs, nearest_image, sort_into_cells
 from ...numerics.jit import helper, kernel
+from ...numerics.shapes import lengths
 from ...numerics.threads import in_chunks
 from ...numerics.walls import Walls, hidden, nearest_wall, slide
 from ..floor import Floor
@@ -31,11 +32,13 @@ _WALL_MERGE = 0.65  # the share of their shyness of walls that people then give 
 _JAMMED = 0.15  # losing this share of one's speed is no jam yet
 _AFTERLIFE = 3.0  # s for which those who have left walk on beyond the exit
 
+Rows = Any  # a record array, whose fields kernels read as attributes
+
 # What others can see of someone. `level` is their potential, in the row `goal`; `gone` is the time since they left.
 _FIELDS = ("x", "y", "ex", "ey", "hx", "hy", "wish", "clearance", "level", "goal", "merging", "fear", "gone")
 _WALKER = np.dtype([(name, float) for name in _FIELDS])
 _FELT = np.dtype(
-    [(name, float) for name in ("speed", "turn", "push_x", "push_y", "narrowing", "density", "fear")]
+    [(name, float) for name in ("speed", "turn", "push_x", "push_y", "narrowing", "density", "fear", "loss")]
 )
 
 
@@ -97,8 +100,9 @@ class Following:
     def see_off(self, who: Array, outward: Array, paces: Array) -> None:
         people, rows = self._people, np.empty((len(who), len(_FIELDS)))
         ways = np.column_stack([outward, np.tile([1, 0, np.inf, 0], (len(who), 1))])
-        traits = (people.agents[name][who] for name in ("position", "heading", "merging", "fear"))
-        _describe(people.constants, *traits, ways, paces, rows.view(_WALKER)[:, 0])
+        a, walkers = people.agents, rows.view(_WALKER)[:, 0]
+        place, heading, merging, fear = (a[name][who] for name in ("position", "heading", "merging", "fear"))
+        _describe(people.constants, place, heading, merging, fear, ways, paces, walkers)
         rows[:, _FIELDS.index("gone")] = people.dt
         people.state["departed"] = np.vstack([people.state["departed"], rows])
 
@@ -109,7 +113,7 @@ class Following:
         self._people.agents["velocity"][who] = 0
 
     def at_rest(self) -> Array:
-        return ~self._people.agents["velocity"].any(axis=1)
+        return lengths(self._people.agents["velocity"]) == 0
 
     def ranges(self) -> dict[str, float]:
         return {"headway": 2 * self._people.p.body_radius + self._people.p.elbow_room, "sight": SIGHT}
@@ -124,7 +128,7 @@ def _describe(
     fear: Array,
     ways: Array,
     paces: Array,
-    walkers: Array,
+    walkers: Rows,
 ) -> None:
     for i in range(len(position)):
         w = walkers[i]
@@ -199,8 +203,8 @@ def _list_near(cells: Cells, i: int, reach: float, runs: Array, near: Array) -> 
 
 @kernel(fast=True)
 def _sense(
-    low: int, high: int, c: Any, cells: Cells, walls: Walls, walkers: Array, reach: float, contagion: float,
-    felt: Array,
+    low: int, high: int, c: Any, cells: Cells, walls: Walls, walkers: Rows, reach: float, contagion: float,
+    felt: Rows,
 ) -> None:  # fmt: skip
     """Fill `felt` for the walkers in these places of the cell order."""
     runs, near = np.empty((6, 2), np.int64), np.empty(len(walkers) + 1, np.uint32)
@@ -213,6 +217,7 @@ def _sense(
 
         # Everyone in sight adds to a few sums. Those who may be in the way are listed again.
         in_way, density, inward, spread, lean, fear_sum, fear_count = 0, 0.0, 0.0, 0.1, 0.0, me.fear, 1.0
+        opposed = False
         for k in range(_list_near(cells, i, reach, runs, near)):
             row = np.uint64(cells.order[near[k]])
             other = walkers[row]
@@ -222,6 +227,7 @@ def _sense(
                 continue
             if square >= (me.clearance + other.clearance) ** 2 and hidden(walls, me.x, me.y, dx, dy):
                 continue
+            opposed |= (agree < 0) & (other.gone == 0) & (me.goal != other.goal)
             close = 1.0 * ((square < contagion * contagion) & (other.gone == 0))
             fear_sum += close * other.fear
             fear_count += close
@@ -251,6 +257,8 @@ def _sense(
                 push_y -= (body - distance) * dy / max(distance, 1e-300)
         held_up = 1 - speed / max(me.wish, 1e-9)
         out.speed, out.turn = speed, turn - _FAN_OUT * held_up * lean * abs(lean) / (1 + lean * lean)
+        # Dodging an opposing stream is no jam. Routes that swung round each such knot would break up the lanes.
+        out.loss = 0.0 if me.wish == 0 else max(0.0, 2 * held_up - 1) if opposed else held_up
         out.push_x, out.push_y, out.narrowing = push_x, push_y, inward / spread
         out.density, out.fear = 3 / (math.pi * SIGHT**2) * density, fear_sum / fear_count
 
@@ -299,8 +307,8 @@ def _along_walls(walls: Walls, radius: float, me: Any, dx: float, dy: float) -> 
 
 @kernel
 def _walk(
-    low: int, high: int, c: Any, key: np.uint64, walls: Walls, exits: Walls, sources: Array, walkers: Array,
-    felt: Array, paces: Array, ids: Array, position: Array, velocity: Array, heading: Array, merging: Array,
+    low: int, high: int, c: Any, key: np.uint64, walls: Walls, exits: Walls, sources: Array, walkers: Rows,
+    felt: Rows, paces: Array, ids: Array, position: Array, velocity: Array, heading: Array, merging: Array,
     hindered: Array, fear: Array, density: Array, crossed: Array,
 ) -> None:  # fmt: skip
     """Advance each person in place."""
@@ -327,13 +335,13 @@ def _walk(
             turn += strength * (away_y * me.ex - away_x * me.ey)
         heading[i, 0], heading[i, 1] = _turned(c, me, turn)
         merging[i] = _merged(c, me, own)
-        hindered[i] += dt * ((1 - own.speed / me.wish if me.wish > 0 else 0.0) - hindered[i])
+        hindered[i] += dt * (own.loss - hindered[i])
         fear[i] = next_fear(c, walls, sources, me.x, me.y, me.fear, own.fear)
         density[i] = own.density / (1 - beyond(me.clearance))
 
 
 @kernel
-def _walk_on(c: Any, walkers: Array, felt: Array) -> None:
+def _walk_on(c: Any, walkers: Rows, felt: Rows) -> None:
     """Advance those who have left, over an open plain."""
     for i in range(len(walkers)):
         me, own = walkers[i], felt[i]
