@@ -38,6 +38,10 @@ SAME_PATTERN = [
     ("couzin", "torus-2d torus-3d", "a torus, in a plane and in space"),
     ("couzin", "highly-parallel-2d highly-parallel-3d", "one straight course, in a plane and in space"),
     ("couzin", "dynamic-parallel-2d dynamic-parallel-3d memory", "a loose parallel group, as memory ends"),
+    ("capelin", "belt grazing-belt", "a belt, with or without food"),
+    ("kinetic", "swarm hysteresis hunted", "a swarm, whatever is done to it afterwards"),
+    ("density", "plateau flat-swarm band clump", "one group with sharp edges, by several laws"),
+    ("density", "spots plane-spots coarsening plane-clumps", "spots, on a ring and in the plane"),
     ("morse", "double-mill double-mill-levine", "a double mill, by two laws of propulsion"),
 ]
 
