@@ -29,7 +29,7 @@ class Gallery(QDialog):
     def __init__(self, parent: QWidget, action: str = "Open") -> None:
         super().__init__(parent)
         self.setWindowTitle("Gallery")
-        self.resize(1040, 650)
+        self.resize(1070, 650)
         self.chosen = ""
         self._presets = {preset.name: preset for preset in presets.catalogue()}
         self.search = QLineEdit()

@@ -45,11 +45,13 @@ class ParameterPanel(Scroller):
             self.editors[parameter.name] = editor
             groups.setdefault(parameter.group, column()).addWidget(editor)
         rows = 0
+        typed = [item for item in acting if isinstance(item.default, str) and not item.choices]
+        in_use = {item.group for item in typed if scenario.parameters[item.name]}  # a formula, or a file
         for title, group in groups.items():
             title, _, remark = title.partition(" (")
             if remark:
                 group.insertWidget(0, plain_label(sentence(remark.rstrip(")")), wrap=True, look="quiet"))
-            layout.addWidget(Section(title, group, rows < _OPEN_ROWS))
+            layout.addWidget(Section(title, group, rows < _OPEN_ROWS or title in in_use))
             rows += group.count()
         layout.addStretch(1)
         self.fill(layout)
