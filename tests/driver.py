@@ -139,7 +139,7 @@ class Driver:
         return pixels[top : top + round(ratio * widget.height()), left : left + round(ratio * widget.width())]
 
     def colour_at(self, *point):
-        pixel = self.pixel(point)
+        pixel = self.pixel(point) * self.canvas.widget.devicePixelRatioF()
         return self.screen()[pixel.y(), pixel.x()].tolist()
 
     def answer(self, *replies):

@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -79,7 +80,7 @@ def test_show_prints_a_scenario_that_runs_until_the_room_is_empty(cli, tmp_path)
         (["run", ROOM, "--out", "o", "--set", "agents=1e9"], ["out of range"]),
         (["run", ROOM, "--out", "o", "--set", "contagion=1,5"], ["decimal point"]),
         (["run", ROOM, "--out", "o", "--steps", 1, "--time", 1], ["not both"]),
-        (["run", ROOM, "--out", "file/o"], ["file/o", "cannot write"]),
+        (["run", ROOM, "--out", "file/o"], [Path("file/o"), "cannot write"]),
         (["record", ROOM, "--out", "o.avi"], [".mp4"]),
         (["record", ROOM, "--out", "o.mp4", "--size", "9000x10"], ["4096"]),
         (["sweep", ROOM, "--out", "o", "--vary", "contagion=0:99:3"], ["out of range"]),

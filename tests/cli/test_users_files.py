@@ -50,13 +50,13 @@ def contents(folder):
     ],
 )
 def test_a_strangers_file_stops_the_command_before_any_work(cli, a, arguments, name):
-    (a / name).write_text("step,time,mine\n")
+    (a / name).write_bytes(b"step,time,mine\n")
     assert cli(*arguments).refused(name, "another folder")
     assert contents(a) == {name: b"step,time,mine\n"}
 
 
 def test_no_command_replaces_its_input_even_through_a_link(cli, a, tmp_path):
-    (a / "scenario.toml").write_text(MINE)
+    (a / "scenario.toml").write_bytes(MINE.encode())
     shutil.copy("tracks.csv", a / "metrics.csv")
     (tmp_path / "floor.txt").write_text("POLYGON ((-1 -1, 9 -1, 9 9, -1 9, -1 -1))")
     os.link("tracks.csv", "twin.csv")

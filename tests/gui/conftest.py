@@ -1,8 +1,12 @@
 import gc
 import logging
+import sys
+from contextlib import nullcontext
 
 import pytest
 from driver import Driver
+from filelock import FileLock
+from PySide6.QtCore import Qt
 
 
 @pytest.fixture(scope="session")
@@ -10,11 +14,21 @@ def qapp(display):
     from swarmscope.gui.starting.graphics import application, prepare_process
 
     prepare_process()
-    return application()
+    app = application()
+    app.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)  # tests cannot type into the system's
+    return app
 
 
 @pytest.fixture
-def ui(qtbot, caplog, tmp_path):
+def screen_to_itself(tmp_path_factory):
+    """Without Xvfb all test processes share one screen, where a window would cover another's."""
+    lock = FileLock(tmp_path_factory.getbasetemp().parent / "screen.lock")
+    with nullcontext() if sys.platform == "linux" else lock:
+        yield
+
+
+@pytest.fixture
+def ui(screen_to_itself, qtbot, caplog, tmp_path):
     """A paused window on the first preset. Anything logged, such as a failed draw call, fails the test."""
     from swarmscope.gui.settings import settings
 
