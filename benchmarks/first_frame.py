@@ -1,4 +1,7 @@
-"""Exits at the first drawn frame, of the app (`ours`) or of a bare window on the same libraries (`bare`)."""
+"""Exits at the first drawn frame, of the app (`ours`) or of a bare window on the same libraries (`bare`).
+
+With `moving` it exits once the app has drawn its tenth step.
+"""
 
 import os
 import sys
@@ -13,12 +16,13 @@ def total(values):  # noqa: ANN001, ANN201
     return values.sum()
 
 
-if sys.argv.pop() == "ours":
+if (case := sys.argv.pop()) != "bare":
     from swarmscope.main import main
     from swarmscope.render.scenes.stage import Stage
 
     draw = Stage.draw
-    Stage.draw = lambda *arguments: (draw(*arguments), done())
+    steps = 10 if case == "moving" else 0
+    Stage.draw = lambda *arguments: (draw(*arguments), arguments[2][0].step >= steps and done())
     main()
 else:
     import numba

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -32,10 +33,10 @@ def _screen() -> Iterator[Callable[..., Any]]:
             "DISPLAY": f":{server.stdout.readline().strip()}",
             "PYTHONPATH": str(_HERE.parent / "tests"),
         }
-        env |= dict.fromkeys(("XDG_CONFIG_HOME", "XDG_STATE_HOME", "XDG_RUNTIME_DIR"), home)
+        env |= dict.fromkeys(("SWARMSCOPE_SETTINGS", "XDG_RUNTIME_DIR"), home) | {"QT_QPA_PLATFORM": "xcb"}
         try:
-            yield lambda script, *rest: json.loads(
-                subprocess.check_output([sys.executable, _HERE / script, *rest], env=env)
+            yield lambda script, *rest, **variables: json.loads(
+                subprocess.check_output([sys.executable, _HERE / script, *rest], env=env | variables)
             )
         finally:
             server.terminate()
@@ -94,6 +95,25 @@ def launch() -> Iterator[Row]:
         1.5,
         at_most=True,
     )
+
+
+def first_launch() -> Iterator[Row]:
+    """Each first launch has only what set-up leaves behind: no settings, and no shaders or fonts in a cache."""
+    with _screen() as measure, tempfile.TemporaryDirectory() as folder:
+        prepared = Path(folder, "prepared")
+        set_up = [sys.executable, "-m", "swarmscope", "prepare", "--first"]
+        subprocess.run(set_up, env=os.environ | {"SWARMSCOPE_CACHE": str(prepared)}, check=True)
+        homes: list[Path] = []
+
+        def start_app(fresh: bool) -> None:
+            if fresh:
+                homes.append(shutil.copytree(prepared, Path(folder, str(len(homes)))))
+            names = "SWARMSCOPE_CACHE", "SWARMSCOPE_SETTINGS", "XDG_CACHE_HOME"
+            measure("first_frame.py", "moving", **dict.fromkeys(names, str(homes[-1])))
+
+        first, later = medians(lambda: start_app(True), lambda: start_app(False), rounds=5)
+    measured = f"{shown(first)}; a later one: {shown(later)}"
+    yield Row("First launch after set-up, to a moving picture", measured, first / later, 1.5, at_most=True)
 
 
 def _draw() -> list[float]:
