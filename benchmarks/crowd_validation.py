@@ -5,6 +5,7 @@ them JuPedSim's.
 """
 
 import argparse
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -100,6 +101,7 @@ def plot(rows: list[Row], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3, help="runs of each case to average")
+    parser.add_argument("--peer-seeds", type=int, default=1, help="how many of them JuPedSim repeats")
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--plot", type=Path, help="the picture to write")
     options = parser.parse_args()
@@ -107,11 +109,12 @@ def main() -> None:
     rows: list[Row] = []
     for case in cases():
         own = [case.simulate(options.first_seed + k) for k in range(options.seeds)]
-        peer = [jupedsim(case, tracks) for tracks in own]
+        peer = [jupedsim(case, tracks) for tracks in own[: options.peer_seeds]]
         for figure in case.figures:
             rows.append(
                 (figure, np.array(list(map(figure.read, own))), np.array(list(map(figure.read, peer))))
             )
+        print(".", end="", file=sys.stderr, flush=True)
     print(table(rows), end="")
     if options.plot:
         plot(rows, options.plot)

@@ -159,3 +159,6 @@ class Toolbar(QToolBar):
             button.menu().addAction(item)
             item.triggered.connect(partial(button.setDefaultAction, item))
         button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        button.setProperty("tucks", True)  # the style sheet then leaves room for the arrow
+        button.style().unpolish(button)
+        button.style().polish(button)

@@ -40,6 +40,8 @@ def apply_theme(name: str) -> None:
     app.setStyleSheet(f"""
         QToolBar {{ border: none; border-bottom: 1px solid {border}; spacing: 1px; padding: 1px 4px; }}
         QToolBar QToolButton {{ border: none; border-radius: 4px; padding: 2px 3px; font-size: 11px; }}
+        QToolBar QToolButton[tucks="true"] {{ padding-right: 14px; }}
+        QToolBar QToolButton::menu-button {{ border: none; width: 12px; }}
         QToolBar QToolButton:hover {{ background: rgba(128, 140, 160, 50); }}
         QToolBar QToolButton:checked {{ background: rgba(47, 116, 192, 110); }}
         QToolTip {{ background: {entry}; color: {inks.plain}; border: 1px solid {border}; padding: 4px; }}
