@@ -26,6 +26,7 @@ _KEEP_RIGHT = 0.1  # m: someone in the way is passed on the right, unless they a
 _TURNING_TIME = 0.15  # s
 _CONTACT_TIME = 0.1  # s: bodies that overlap part at this rate
 _CREEP = 0.12  # m/s: the least speed among those whom one need not wait for, so that no arch holds
+_WEDGED = 0.03  # m/s: whoever edges on among oncoming people, and is slower than this, is wedged
 _MERGE_LENGTH = 1.7  # m walked, after which a merge is mostly forgotten
 _FULL_MERGE = 0.25  # a stream that has narrowed by this share has the shortest time gap
 _WALL_MERGE = 0.65  # the share of their shyness of walls that people then give up
@@ -38,7 +39,10 @@ Rows = Any  # a record array, whose fields kernels read as attributes
 _FIELDS = ("x", "y", "ex", "ey", "hx", "hy", "wish", "clearance", "level", "goal", "merging", "fear", "gone")
 _WALKER = np.dtype([(name, float) for name in _FIELDS])
 _FELT = np.dtype(
-    [(name, float) for name in ("speed", "turn", "push_x", "push_y", "narrowing", "density", "fear", "loss")]
+    [
+        (name, float)
+        for name in ("speed", "turn", "push_x", "push_y", "narrowing", "density", "fear", "loss", "opposed")
+    ]
 )
 
 
@@ -170,7 +174,8 @@ def _allowed(
         return np.inf
     if fellow and _goes_first(me, other, dx, dy):
         return max(_CREEP, (distance - 2 * c.body_radius) * distance / (2 * _CONTACT_TIME * along))
-    return max(0.0 if fellow else _CREEP, (distance - least) / (gap * (1 - (side / least) ** 2)))
+    queued = fellow and me.goal == other.goal  # only they have a rank, so only they can wait without a lock
+    return max(0.0 if queued else _CREEP, (distance - least) / (gap * (1 - (side / least) ** 2)))
 
 
 @helper
@@ -259,6 +264,7 @@ def _sense(
         out.speed, out.turn = speed, turn - _FAN_OUT * held_up * lean * abs(lean) / (1 + lean * lean)
         # Dodging an opposing stream is no jam. Routes that swung round each such knot would break up the lanes.
         out.loss = 0.0 if me.wish == 0 else max(0.0, 2 * held_up - 1) if opposed else held_up
+        out.opposed = opposed
         out.push_x, out.push_y, out.narrowing = push_x, push_y, inward / spread
         out.density, out.fear = 3 / (math.pi * SIGHT**2) * density, fear_sum / fear_count
 
@@ -333,6 +339,8 @@ def _walk(
                 min(0.0, c.body_radius - me.clearance) / (c.wall_range * (1 - _WALL_MERGE * _merge(me)))
             )
             turn += strength * (away_y * me.ex - away_x * me.ey)
+        if own.opposed and own.speed > 0 and (x - me.x) ** 2 + (y - me.y) ** 2 < (_WEDGED * dt) ** 2:
+            turn = math.tan(3 * (noise.uniform(key, ids[i], 2) - 0.5))  # any way forward, to wriggle free
         heading[i, 0], heading[i, 1] = _turned(c, me, turn)
         merging[i] = _merged(c, me, own)
         hindered[i] += dt * (own.loss - hindered[i])

@@ -11,6 +11,7 @@ from support import advance, shared, start, start_preset
 
 from swarmscope.lab.verifying.verify import verify
 from swarmscope.models.crowd.walking import following as law
+from swarmscope.models.numerics import noise
 
 
 def plain_step(model):
@@ -29,7 +30,7 @@ def plain_step(model):
             fellow, along, side = same or e @ theirs > 0, r @ h, r @ [-h[1], h[0]]
             if along > 0 and abs(side) < least:
                 first = fellow and (ways[i, 4] < ways[j, 4] if same else r @ (e + theirs) < 0)
-                usual = max(0 if fellow else law._CREEP, (d - least) / (gap * (1 - (side / least) ** 2)))
+                usual = max(0 if same else law._CREEP, (d - least) / (gap * (1 - (side / least) ** 2)))
                 speed = min(speed, max(law._CREEP, (d - body) * d / (0.2 * along)) if first else usual)
                 cases.add((bool(fellow), bool(first)))
             if d < law.SIGHT and r @ e > 0:
@@ -48,6 +49,9 @@ def plain_step(model):
                 )
             push -= max(0, body - d) * r / d
         turn -= law._FAN_OUT * (1 - speed / wish) * lean * abs(lean) / (1 + lean**2)
+        opposed = (ways[:, 5] != ways[i, 5]) & (ways[:, :2] @ e < 0) & (np.hypot(*(model.position - x).T) < 2)
+        if opposed.any() and speed > 0 and np.hypot(*(speed * h + 0.5 * push / dt)) < law._WEDGED:
+            turn = math.tan(3 * (noise.per_agent(model.key, a["id"], 2, False)[i] - 0.5))
         wanted = (e + turn * left) / math.hypot(1, turn)
         heading = wanted if wanted @ h < -0.5 else h + dt / 0.15 * (wanted - h)
         merging = a["merging"][i] + dt * speed * (inward / spread - a["merging"][i] / law._MERGE_LENGTH)
