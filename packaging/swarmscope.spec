@@ -1,11 +1,15 @@
 # PyInstaller's recipe. Swarmscope must be installed, and not in editable mode.
 import shutil
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 here = Path(SPECPATH)
+sys.path.insert(0, str(here))
+import slimming
+
 analysis = Analysis(
     [str(here / "start.py")],
     # Models, window back ends and Dask's parts are all imported by name.
@@ -15,29 +19,48 @@ analysis = Analysis(
         *collect_submodules("vispy.gloo", lambda name: ".tests" not in name),
         "vispy.app.backends._pyside6",
         "vispy.app.backends._egl",
-        "qtawesome",
     ],
     datas=[
         *collect_data_files("swarmscope"),
-        *collect_data_files("vispy", excludes=["**/tests"]),
+        *collect_data_files("vispy", includes=["util/fonts/data/*"]),
+        *collect_data_files("qtawesome", includes=["fonts/materialdesignicons6-*"]),
         *collect_data_files("dask", includes=["*.yaml"]),
         *collect_data_files("distributed", includes=["*.yaml"]),
         *copy_metadata("swarmscope", recursive=True),  # with each library's licence text
     ],
-    excludes=["tkinter", "matplotlib", "pandas", "IPython", "pytest"],
-    # The kernel cache is keyed by source text, and stays valid wherever the bundle is put.
-    module_collection_mode={"swarmscope": "pyz+py"},
+    excludes=slimming.UNUSED_MODULES,
 )
-if sys.platform == "linux":
-    # The graphics driver is the system's, and must get the system's versions of these.
-    system = ("libstdc++", "libgcc_s", "libGL.", "libEGL.", "libGLX.", "libGLdispatch", "libOpenGL", "libX11", "libxcb.so", "libdrm", "libgbm")
-    analysis.binaries = [item for item in analysis.binaries if not item[0].startswith(system)]
-icon = None if sys.platform == "linux" else str(here.parent / "gui" / "widgets" / "swarmscope.png")
-program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="swarmscope", icon=icon)
-folder = COLLECT(program, analysis.binaries, analysis.datas, name="swarmscope")
+analysis.binaries, analysis.datas = slimming.slimmed(analysis.binaries, analysis.datas, Path(workpath))
 
-extras = [here.parent / "LICENSE", here.parent / "THIRD-PARTY.md", here.parent / "gui" / "widgets" / "swarmscope.png"]
+picture = here.parent / "gui" / "widgets" / "swarmscope.png"
+modules, icon = PYZ(analysis.pure), {"win32": str(here / "swarmscope.ico"), "darwin": str(picture)}.get(sys.platform)
+# The last one is what a Mac's application starts. On Linux it is a link.
+consoles = {"swarmscope": True} if sys.platform == "linux" else {"swarmscope": True, "swarmscope-window": False}
+programs = [
+    EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+    for name, console in consoles.items()
+]
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="swarmscope")
+
+extras = [here.parent / "LICENSE", here.parent / "THIRD-PARTY.md", picture]
 if sys.platform == "linux":
     extras += [here / "swarmscope.desktop", here / "add-to-menu"]
+    Path(folder.name, "swarmscope-window").symlink_to("swarmscope")
 for path in extras:
     shutil.copy(path, folder.name)
+
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        [(path.name, str(path), "DATA") for path in extras],
+        name="Swarmscope.app",
+        icon=icon,
+        bundle_identifier="org.swarmscope.Swarmscope",
+        version=version("swarmscope"),
+        info_plist={
+            "CFBundleExecutable": "swarmscope-window",
+            "LSBackgroundOnly": False,
+            "LSMinimumSystemVersion": "14.0",
+            "NSHighResolutionCapable": True,
+        },
+    )

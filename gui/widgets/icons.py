@@ -20,8 +20,8 @@ _DISABLED = QColor(128, 136, 148, 110)
 def _font() -> tuple[str, dict[str, str]]:
     """The family's name, and each icon's code point."""
     package = find_spec("qtawesome")
-    assert package and package.origin
-    folder = Path(package.origin).parent / "fonts"
+    assert package and package.submodule_search_locations  # a bundle holds its fonts without its code
+    folder = Path(next(iter(package.submodule_search_locations))) / "fonts"
     number = QFontDatabase.addApplicationFont(str(next(folder.glob("materialdesignicons6-*.ttf"))))
     codes = json.loads(next(folder.glob("materialdesignicons6-*.json")).read_bytes())
     return QFontDatabase.applicationFontFamilies(number)[0], codes

@@ -64,6 +64,9 @@ def _record() -> Path | None:
     from llvmlite.binding import get_host_cpu_name
 
     folder = cache_folder()
-    files = sorted(Path(models.__file__).parent.rglob("*.py")) or [Path(sys.executable)]  # a bundle has none
+    files = sorted(Path(models.__file__).parent.rglob("*.py"))
+    files = files or [
+        Path(sys.executable).with_stem("swarmscope")
+    ]  # a bundle has no source, and two programs
     stamps = [(file.name, file.stat().st_size, file.stat().st_mtime) for file in files]
     return folder and folder / f"prepared.{fingerprint(stamps, toolchain(), get_host_cpu_name())}"
