@@ -19,6 +19,7 @@ from .analyze import analyze
 from .common import ScenarioName
 from .convert import convert
 from .doctor import doctor
+from .figure import figure
 from .import_plan import import_plan
 from .list import list_presets
 from .prepare import prepare
@@ -64,6 +65,7 @@ def build(open_window: WindowOpener) -> typer.Typer:
         show,
         run,
         record,
+        figure,
         sweep,
         stability,
         verify,

@@ -3,7 +3,8 @@
 import numpy as np
 from vispy import gloo
 
-from .visuals.painter import Painter, Rect
+from .visuals.gl_painter import GlPainter
+from .visuals.painter import Rect
 
 _SIDE = 32
 _WHITE, _RED, _GREEN, _BLUE = (1, 1, 1, 1), (1, 0, 0, 1), (0, 1, 0, 1), (0, 0, 1, 1)
@@ -27,7 +28,7 @@ def fault() -> str:
 
 
 def _draw_card() -> np.ndarray:
-    painter, size, middle = Painter(), (len(_PARTS) * _SIDE, _SIDE), _SIDE / 2
+    painter, size, middle = GlPainter(), (len(_PARTS) * _SIDE, _SIDE), _SIDE / 2
     blue, green = (np.array([_RED, colour], np.float32) for colour in (_BLUE, _GREEN))
     with gloo.FrameBuffer(gloo.RenderBuffer(size[::-1], format="color")):
         painter.begin(size, 1.0, _WHITE)

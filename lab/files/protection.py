@@ -26,10 +26,10 @@ def spare_inputs(path: Path, inputs: Iterable[Path | None], way_out: str = "choo
         raise InputError(f"{path}: it is an input, and would be replaced; {way_out}")
 
 
-def not_ours(path: Path) -> InputError:
+def not_ours(path: Path, way_out: str = "another folder") -> InputError:
     return InputError(
         f"{path}: it would be replaced, but Swarmscope did not write it here, or it was edited since; "
-        "move it away, or choose another folder"
+        f"move it away, or choose {way_out}"
     )
 
 

@@ -7,8 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from ...models.bases.model import Model
+from ...models.core.errors import InputError, at, unknown
 from ...models.core.frame import Array
 from ..files.writing import write_csv
+
+
+def check_plottable(model: type[Model], name: str) -> None:
+    metrics = model.quantities("metric")
+    with at(model.name):
+        if name not in metrics:
+            raise unknown("metric", name, metrics)
+        if metrics[name].labels:
+            raise InputError(f"{name} is a word, not a number, so it cannot be plotted")
 
 
 class History:

@@ -61,6 +61,11 @@ class Study:
     def size(self) -> int:
         return self.seeds * math.prod(map(len, self.vary.values()))
 
+    @property
+    def suits_a_diagram(self) -> bool:
+        """Two things vary, and the second would make too many curves."""
+        return len(self.vary) == 2 and len(list(self.vary.values())[1]) > 3
+
     def checked(self) -> "Study":
         if self.size > MAX_RUNS:
             raise InputError(f"this sweep has {self.size:,} runs; the limit is {MAX_RUNS:,}")

@@ -2,6 +2,7 @@
 
 import cmath
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
 from typing import Any, ClassVar
@@ -392,7 +393,11 @@ class Model:
             self.torus,
             grid=self.grid,
             fields={name: np.array(getattr(self, name)()) for name in request.fields},
-            marks=[mark for name in request.overlays for mark in getattr(self, name)()],
+            marks=[
+                replace(mark, label=mark.label or self.quantities("overlay")[name].label)
+                for name in request.overlays
+                for mark in getattr(self, name)()
+            ],
             space_time=self.space_time(),
             notice=self.notice(),
         )

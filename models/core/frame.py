@@ -49,6 +49,7 @@ class Mark:
     points: Array
     ink: Ink = "accent"
     text: str = ""
+    label: str = ""  # what a legend calls it; by default, its overlay's label
 
 
 def circle(centre: Array | tuple[float, float], radius: float, ink: Ink = "accent") -> Mark:

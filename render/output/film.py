@@ -8,18 +8,18 @@ from pathlib import Path
 
 from ...lab.files.protection import locked, spare_inputs
 from ...lab.output.results import inputs_of
-from ...lab.running.history import History
+from ...lab.running.history import History, check_plottable
 from ...lab.running.run import Run
 from ...lab.scenario.scenario import Scenario
-from ...models.core.errors import InputError, at, unknown
+from ...models.core.errors import InputError
 from ...models.core.frame import Array, Curve
 from .. import offscreen
-from ..scenes.scene import request_for
+from ..scenes.scene import Scene, request_for
 from ..scenes.stage import Plot, Stage, scene_for
+from ..scenes.trails import LONGEST, PIECES
 from .movie import Movie, check_target
 from .stills import STILLS, save_still
 
-_RUN_UP = 12  # seconds of film that are drawn before a still, so that it has its trails
 _MOST_PLOTTED = 10_000
 
 
@@ -44,12 +44,7 @@ def film(
 ) -> int:
     """Write a movie, or for an image's name the last picture. Returns the number of frames."""
     for scenario in scenarios if shot.plot else ():
-        metrics = scenario.model.quantities("metric")
-        with at(scenario.model.name):
-            if shot.plot not in metrics:
-                raise unknown("metric", shot.plot, metrics)
-            if metrics[shot.plot].labels:
-                raise InputError(f"{shot.plot} is a word, not a number, so it cannot be plotted")
+        check_plottable(scenario.model, shot.plot)
     spare_inputs(path, [file for scenario in scenarios for file in inputs_of(scenario)])
     with nullcontext() if path.suffix else locked(path):
         check_target(path, shot.fps)
@@ -96,6 +91,8 @@ def pictures(
             plot = Plot(label, curves, (shot.start, max(end, shot.start + interval)))
         return stage.picture(scenes, frames, size, plot)
 
+    for run, scene in zip(runs, scenes, strict=True):  # the first picture has its trails too
+        _run_up(run, scene, shot.start)
     for index in range(count):
         time = min(end, shot.start + index * interval)
         for run, history in zip(runs, histories, strict=True):
@@ -107,8 +104,19 @@ def pictures(
         )
         if last or not still:
             yield look(shot.size)
-        elif index == 0 or time > end - pace * (_RUN_UP if any(scene.view.trails for scene in scenes) else 0):
-            look((64, 64))
+        elif index == 0:
+            look((64, 64))  # the camera fits the first frame
+        elif time > end - pace * LONGEST:
+            for run, scene in zip(runs, scenes, strict=True):
+                if scene.view.trails:
+                    scene.remember(run.frame())
         progress(index + 1, count)
         if last:
             return
+
+
+def _run_up(run: Run, scene: Scene, until: float) -> None:
+    for count in range(int(LONGEST * PIECES), 0, -1) if scene.view.trails else ():
+        if (time := until - count * scene.pace / PIECES) >= 0:
+            run.advance_to(time)
+            scene.remember(run.frame())

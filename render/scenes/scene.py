@@ -7,7 +7,7 @@ from ...lab.scenario.schema import View
 from ...models.core.frame import Array, Frame, Request
 from ...models.core.quantities import Quantity
 from ..visuals.camera import Camera
-from ..visuals.legends import Key, Legends, titled
+from ..visuals.legends import Key, Legends, signs_of, titled
 from ..visuals.painter import Painter, Rect
 from ..visuals.theme import THEMES, Theme
 
@@ -27,13 +27,14 @@ class Scene:
         self.camera = Camera()
         self.rect = Rect(0, 0, 1, 1)
         self.beside: Frame | None = None
+        self.own_theme: Theme | None = None  # in place of the view's
         self._has_units = scenario.has_units
         if self.view.camera:
             self.camera.show(self.view.camera)
 
     @property
     def theme(self) -> Theme:
-        return THEMES[self.view.theme]
+        return self.own_theme or THEMES[self.view.theme]
 
     def unit(self, unit: str) -> str:
         return unit if self._has_units else ""
@@ -41,14 +42,17 @@ class Scene:
     def label(self, quantity: Quantity) -> str:
         return titled(quantity.label, self.unit(quantity.unit))
 
-    def draw(self, painter: Painter, frame: Frame, rect: Rect, beside: Frame | None = None) -> None:
-        """With a frame `beside` it, both share the clock and their colour scales."""
+    def draw(
+        self, painter: Painter, frame: Frame, rect: Rect, beside: Frame | None = None, live: bool = True
+    ) -> None:
+        """With a frame `beside` it, both share the clock and their colour scales. Only a `live` one has notices."""
         self.rect, self.beside, view = rect, beside, self.view
         legends = Legends(painter, self.theme, rect)
         with painter.clipped(rect):
             keys = self.draw_content(painter, frame, legends)
             if view.colour_bar:
                 legends.colour_bars(keys, above=frame.dimensions == 1)
+                legends.signs(signs_of(frame))
             if view.clock:
                 decimals = min(4, max(0, 1 - math.floor(math.log10(self.pace))))
                 time = max(frame.time, (beside or frame).time)
@@ -57,12 +61,15 @@ class Scene:
                 )
             if view.caption:
                 legends.caption(view.caption, self.theme.series[self.slot] if beside else self.theme.plain)
-            if frame.notice and view.notices:
+            if live and frame.notice and view.notices:
                 legends.notice(frame.notice)
 
     def draw_content(self, painter: Painter, frame: Frame, legends: Legends) -> list[Key]:
         """Draw the frame itself, and return the colour scales that were used."""
         raise NotImplementedError
+
+    def remember(self, frame: Frame) -> None:
+        """Take in a frame that comes before the first one drawn, for the trails."""
 
     def point_at(self, pixel: Array) -> Array:
         return self.camera.unproject(pixel)

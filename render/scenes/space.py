@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -27,7 +28,18 @@ class SpaceScene(Scene):
         super().__init__(scenario, pace, slot)
         self._looks = {kind.name: kind.look for kind in self.model.objects}
         self._field_range, self._value_range, self._texels = SteadyRange(), SteadyRange(), Texels()
-        self._trails, self._own_trail = Trails(), Trails()
+        self.trails, self._own_trail = Trails(), Trails()
+
+    def remember(self, frame: Frame) -> None:
+        if self.view.trails:
+            self.trails.take(frame, self.pace)
+
+    def share_scales(self, frames: Sequence[Frame]) -> None:
+        """From now on, colour by the limits of all these frames."""
+        view = self.view
+        fields = [frame.fields[view.field] for frame in frames if view.field in frame.fields]
+        self._field_range.hold([lengths(field) if field.ndim == 3 else field for field in fields])
+        self._value_range.hold([frame.values[view.colour] for frame in frames if view.colour in frame.values])
 
     def draw_content(self, painter: Painter, frame: Frame, legends: Legends) -> list[Key]:
         view, camera = self.view, self.camera
@@ -42,7 +54,7 @@ class SpaceScene(Scene):
         size = self.glyph_size(frame)
         draw_marks(painter, camera, self.theme, [mark for mark in frame.marks if mark.form in _MAP], size)
         if view.trails:
-            segments, freshness = self._trails.follow(frame, self.pace)
+            segments, freshness = self.trails.follow(frame, self.pace)
             painter.lines(
                 camera.project(segments), rgba(self.theme.plain, 0.4), min(1.6, 0.8 + size / 30), freshness
             )

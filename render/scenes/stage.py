@@ -10,8 +10,9 @@ from vispy import gloo
 from ...lab.scenario.scenario import Scenario
 from ...models.core.errors import RunError
 from ...models.core.frame import Array, Curve, Frame
+from ..visuals.gl_painter import GlPainter
 from ..visuals.legends import Legends
-from ..visuals.painter import Painter, Rect
+from ..visuals.painter import Rect
 from ..visuals.scales import SteadyRange
 from ..visuals.theme import rgba
 from .line import LineScene
@@ -36,7 +37,7 @@ class Stage:
     """Belongs to one OpenGL context, which must be current."""
 
     def __init__(self) -> None:
-        self.painter = Painter()
+        self.painter = GlPainter()
         self._target: Any = None
         self._plot_range = SteadyRange()
 
@@ -47,6 +48,7 @@ class Stage:
         size: tuple[int, int],
         ratio: float,
         plot: Plot | None = None,
+        live: bool = True,
     ) -> None:
         painter, theme = self.painter, scenes[0].theme
         whole = painter.begin(size, ratio, rgba(theme.ground))
@@ -58,6 +60,7 @@ class Stage:
                 frame,
                 Rect(index * width, 0, width, top.height),
                 frames[1 - index] if len(frames) > 1 else None,
+                live,
             )
             if index:
                 painter.lines(
@@ -76,7 +79,7 @@ class Stage:
         size: tuple[int, int],
         plot: Plot | None = None,
     ) -> Array:
-        """The same drawing, offscreen: RGBA bytes, (height, width, 4)."""
+        """The same drawing without notices, offscreen: RGBA bytes, (height, width, 4)."""
         if max(size) > (most := self.painter.limits.picture):
             raise RunError(
                 f"this graphics driver draws at most {most:,} pixels a side; choose a smaller size"
@@ -88,7 +91,7 @@ class Stage:
             self._target.resize(shape)
         on_screen = [(scene.rect, scene.camera.rect) for scene in scenes]
         with self._target:
-            self.draw(scenes, frames, size, max(0.6, min(size) / _DESIGN_HEIGHT), plot)
+            self.draw(scenes, frames, size, max(0.6, min(size) / _DESIGN_HEIGHT), plot, live=False)
             pixels = gloo.read_pixels((0, 0, *size), alpha=True)
         for scene, rects in zip(scenes, on_screen, strict=True):  # the mouse still points into these
             scene.rect, scene.camera.rect = rects

@@ -8,23 +8,24 @@ from ...models.core.frame import Array, Frame
 from ...models.numerics.cells import shortest
 from ...models.numerics.shapes import lengths
 
+LONGEST = 12.0  # seconds of watching, which the trails of a few agents span
+PIECES = 16  # to a second
 _MOST = 500  # agents with a trail; of more, an even selection
+_LONGEST_JUMP = 0.6  # seconds; a straight line across more would show a path that nobody took
 
 
 class Trails:
     def __init__(self) -> None:
         self._pieces: deque[tuple[float, Array]] = deque(maxlen=400)
-        self._last: tuple[float, Array, Array] | None = None
+        self._last: tuple[Frame, Array, Array] | None = None
 
     def clear(self) -> None:
         self._pieces.clear()
         self._last = None
 
-    def follow(self, frame: Frame, pace: float, only: int | None = None) -> tuple[Array, Array]:
-        """Take in a frame. Returns world segments (m, 2, d), and how fresh each is from 0 to 1."""
-        seconds = min(12.0, max(1.5, 100 / max(1, len(frame.id) if only is None else 1)))  # few can be longer
-        span = seconds * pace
-        if self._last and not 0 <= frame.time - self._last[0] <= span:
+    def take(self, frame: Frame, pace: float, only: int | None = None) -> Array:
+        """Take in a frame. Returns the segments that lead to it, unless they were long enough to be kept."""
+        if self._last and not self._follows(self._last[0], frame, pace):
             self.clear()
         stride = 1 << (len(frame.id) // _MOST).bit_length()
         rows = np.flatnonzero(frame.id & (stride - 1) == 0 if only is None else frame.id == only)
@@ -36,12 +37,24 @@ class Trails:
             if frame.torus:  # leave out jumps across the seam
                 moves = newest[:, 1] - newest[:, 0]
                 newest = newest[lengths(shortest(moves, frame.torus) - moves) <= 1e-6 * lengths(moves)]
-        pieces = [*self._pieces, (frame.time, newest)]
-        if not self._last or frame.time - self._last[0] >= pace / 16:
-            self._pieces.append((frame.time, newest))
-            self._last = frame.time, ids, position
+            if frame.time - self._last[0].time < (1 - 1e-6) * pace / PIECES:
+                return newest
+        self._pieces.append((frame.time, newest))
+        self._last = Frame(frame.step, frame.time, frame.world, frame.box), ids, position
+        return newest[:0]
+
+    def follow(self, frame: Frame, pace: float, only: int | None = None) -> tuple[Array, Array]:
+        """Take in a frame. Returns world segments (m, 2, d), and how fresh each is from 0 to 1."""
+        newest = self.take(frame, pace, only)
+        span = pace * min(LONGEST, max(1.5, 100 / max(1, len(frame.id) if only is None else 1)))
         pieces = [
-            (1 - (frame.time - time) / span, piece) for time, piece in pieces if frame.time - time < span
+            (1 - (frame.time - time) / span, piece)
+            for time, piece in (*self._pieces, (frame.time, newest))
+            if frame.time - time < span
         ]
         freshness = np.repeat([share for share, _ in pieces], [len(piece) for _, piece in pieces])
         return np.concatenate([piece for _, piece in pieces]), freshness
+
+    @staticmethod
+    def _follows(before: Frame, frame: Frame, pace: float) -> bool:
+        return frame.step - before.step == 1 or 0 <= frame.time - before.time <= _LONGEST_JUMP * pace

@@ -46,7 +46,7 @@ class Camera:
 
     def track(self, frame: Frame, follow: bool, pace: float) -> None:
         """Fit the first frame, and glide after later ones if the group is followed."""
-        centre, half = self._target(frame)
+        centre, half = self.target(frame)
         seconds = (
             math.inf if self._time is None or frame.time < self._time else (frame.time - self._time) / pace
         )
@@ -107,7 +107,8 @@ class Camera:
         (left, bottom), (right, top) = self.project(np.reshape(box, (2, 2)))
         return Rect(left, top, right - left, bottom - top)
 
-    def _target(self, frame: Frame) -> tuple[Array, Array]:
+    def target(self, frame: Frame) -> tuple[Array, Array]:
+        """The `centre` and `half` that fit a frame."""
         if frame.dimensions < 3:
             centre, half = _centre_and_half(frame.box)
             return np.append(centre, 0.0), half

@@ -15,7 +15,7 @@ from .painter import Painter, Rect
 from .theme import Theme, rgba
 
 # Ink, opacity of the filling, opacity and width of the rim.
-_LOOKS = {
+LOOKS = {
     "paint": ("good", 0.0, 0.25, 1.0),
     "area": ("cool", 0.06, 0.55, 1.0),
     "terrain": ("plain", 0.08, 0.45, 1.0),
@@ -53,7 +53,7 @@ def draw_world(
     looks: dict[str, str],
     shut: frozenset[str] = frozenset(),
 ) -> None:
-    for look, (ink, filling, opacity, width) in _LOOKS.items():
+    for look, (ink, filling, opacity, width) in LOOKS.items():
         shapes = [
             item.shape for item in world.objects if look == ("shut" if item.id in shut else looks[item.kind])
         ]

@@ -1,14 +1,15 @@
 """What is written over a scene: clock, caption, notice, scale bar, colour bars, axes and a small plot."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from ...models.core.frame import Array, Curve
+from ...models.core.frame import Array, Curve, Frame
 from .lettering import text_width, wrapped
 from .painter import Painter, Rect, path
 from .scales import number, round_step, ticks
-from .theme import Theme, rgba
+from .theme import Theme, rgba, single_colour
 
 MARGIN = 14
 _RAMP = np.dstack([np.linspace(0, 1, 256), np.ones(256), np.zeros(256), np.ones(256)]).astype(np.float32)
@@ -21,6 +22,27 @@ class Key:
     label: str
     limits: tuple[float, float]
     colours: Array
+
+
+@dataclass(frozen=True)
+class Sign:
+    """What an entry of a legend explains. `ink` names a colour of the theme."""
+
+    label: str
+    form: Literal["dart", "cross", "line", "area"]
+    ink: str
+
+
+def signs_of(frame: Frame) -> list[Sign]:
+    """For the predators and overlays in a frame. Labels and land speak for themselves."""
+    signs = {"Predator": Sign("Predator", "dart", "danger")} if len(frame.predator_position) else {}
+    plain = {mark.label for mark in frame.marks if mark.form == "areas"}
+    for mark in frame.marks:
+        if mark.form != "text" and len(mark.points) and mark.label not in plain:
+            signs.setdefault(
+                mark.label, Sign(mark.label, "cross" if mark.form == "crosses" else "line", mark.ink)
+            )
+    return list(signs.values())
 
 
 def titled(label: str, unit: str) -> str:
@@ -55,6 +77,24 @@ class Legends:
             self._painter.text(
                 line, x, self._rect.y + 47 + 17 * row, rgba(self._theme.accent), anchor=(0.5, 0.5)
             )
+
+    def signs(self, signs: list[Sign]) -> None:
+        """Under the clock. A picture too small to hold them gets none."""
+        if not signs or min(self._rect.width, self._rect.height) < 240:
+            return
+        painter, x, top = self._painter, self._rect.x + MARGIN, self._rect.y + 34
+        self._plate(
+            Rect(x - 5, top, max(text_width(sign.label, 12) for sign in signs) + 33, 18 * len(signs) + 2)
+        )
+        for row, sign in enumerate(signs):
+            code, middle = getattr(self._theme, sign.ink), np.array([[x + 7, top + 10 + 18 * row]])
+            if sign.form == "dart":
+                painter.glyphs(middle, np.array([[1.0, 0]]), np.zeros(1), (0, 1), single_colour(code), 14)
+            elif sign.form == "cross":
+                painter.crosses(middle, rgba(code), 8)
+            else:
+                painter.lines(middle[:, None] + [[-7, 0], [7, 0]], rgba(code), 1.4)
+            painter.text(sign.label, x + 21, middle[0, 1], self._plain)
 
     def scale_bar(self, scale: float, unit: str) -> None:
         length = round_step(min(45, self._rect.width / 14) / scale)

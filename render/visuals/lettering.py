@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from ...models.core.frame import Array
 
-_FOLDER = Path(vispy.__file__).parent / "util" / "fonts" / "data"
+OPEN_SANS = Path(vispy.__file__).parent / "util" / "fonts" / "data"
 _MAX_LETTERS = 200
 # For other scripts, from the system's folders on Linux, Windows and macOS.
 _FALLBACKS = ("DejaVuSans.ttf", "NotoSansCJK-Regular.ttc", "arial.ttf", "msyh.ttc", "Arial Unicode.ttf")
@@ -24,7 +24,7 @@ _face = lru_cache(maxsize=32)(ImageFont.truetype)
 def _best_face(letters: frozenset[str], bold: bool) -> tuple[str, str]:
     """The first font that lacks the fewest of these letters, and those that it lacks."""
     found = []
-    for name in (str(_FOLDER / f"OpenSans-{'Bold' if bold else 'Regular'}.ttf"), *_FALLBACKS):
+    for name in (str(OPEN_SANS / f"OpenSans-{'Bold' if bold else 'Regular'}.ttf"), *_FALLBACKS):
         with suppress(OSError):  # not installed
             font: Any = _face(name, 20)
             box = bytes(font.getmask("\U0010fffd"))

@@ -1,6 +1,7 @@
 """Round numbers for axes, scale bars and colour bars."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,17 +23,31 @@ def number(value: float) -> str:
     return {math.pi: "π", -math.pi: "−π"}.get(value) or f"{value:.6g}".replace("-", "−")
 
 
+def _sample(values: Array) -> Array:
+    return values.ravel()[:: 1 + values.size // 20_000]
+
+
 class SteadyRange:
     """Round limits that hold the data, and change only when it outgrows them or shrinks a lot."""
 
     def __init__(self) -> None:
         self._limits: tuple[float, float] | None = None
         self._subject: object = None
+        self._held = False
 
-    def of(self, values: Array, subject: object = None, others: Array | None = None) -> tuple[float, float]:
+    def hold(self, parts: Sequence[Array]) -> None:
+        """Keep to the limits of all these values, so that several pictures share one scale."""
+        self.of(np.concatenate([[], *(_sample(part) for part in parts)]), thinned=True)
+        self._held = self._limits is not None
+
+    def of(
+        self, values: Array, subject: object = None, others: Array | None = None, thinned: bool = False
+    ) -> tuple[float, float]:
         """Limits for the values and the `others`. A new `subject` starts afresh."""
+        if self._held and self._limits:
+            return self._limits
         parts = [values] if others is None else [values, others]
-        sample = np.concatenate([part.ravel()[:: 1 + part.size // 20_000] for part in parts])
+        sample = values if thinned else np.concatenate([_sample(part) for part in parts])
         sample = sample[np.isfinite(sample)]
         if subject != self._subject:
             self._limits, self._subject = None, subject

@@ -1,6 +1,6 @@
 """Colours. The maps are straight ramps of lightness in the Oklab space, so equal steps look equal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
@@ -46,6 +46,21 @@ THEMES = {
     ),
 }  # fmt: skip
 
+# For figures. The inks are Okabe and Ito's, which readers with any common colour blindness can tell apart.
+PRINT = replace(
+    THEMES["light"],
+    name="print",
+    accent="#e69f00",
+    danger="#d55e00",
+    good="#009e73",
+    cool="#0072b2",
+    faint="#5f6875",
+)
+# Paul Tol's muted scheme, and two more that differ from it in lightness.
+_PRINT_CATEGORIES = (
+    "#cfcfcf #332288 #ddcc77 #117733 #88ccee #882255 #44aa99 #cc6677 #999933 #aa4499 #000000 #ffee33"
+)
+
 # Lightness at both ends, then chroma and hue at evenly spaced stops.
 _RAMPS = {
     ("dark", "agents", "sequential"): ((0.58, 0.94), (0.15, 0.11, 0.17), (285, 195, 110)),
@@ -77,6 +92,16 @@ def colour_map(theme: str, use: Use, name: str) -> Array:
     """256 colours, (256, 3) uint8. For "categories": grey, then `CATEGORIES` hues in equal bands."""
     share, dark = np.linspace(0, 1, 256), theme == "dark"
     bright = 0.77 if dark else 0.60
+    if theme == "print":
+        if (
+            name == "cyclic"
+        ):  # light, orange, dark, blue: no pair of directions differs as red does from green
+            across, up = np.cos(2 * np.pi * share), np.sin(2 * np.pi * share)
+            return _from_oklch(0.58 + 0.26 * across, 0.14 * np.abs(up), np.where(up > 0, 55, 255))
+        if name == "categories":
+            inks = np.array([list(bytes.fromhex(code[1:])) for code in _PRINT_CATEGORIES.split()], np.uint8)
+            return inks[np.arange(256) * (CATEGORIES + 1) // 256]
+        return colour_map("light", use, name)
     if name == "cyclic":
         return _from_oklch(np.full(256, bright), np.full(256, 0.135), 360 * share + 70)
     if name == "categories":

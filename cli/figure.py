@@ -1,0 +1,117 @@
+"""`swarmscope figure`"""
+
+import re
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ..models.core.errors import InputError, at, unknown
+from .common import Assignments, Seed, Threads, progress_bar, scenario_from, tell, use_threads
+
+if TYPE_CHECKING:
+    from ..lab.scenario.scenario import Scenario
+    from ..render.figures.saving import Draw
+
+_MILLIMETRES = {"": 1.0, "mm": 1.0, "cm": 10.0, "in": 25.4, "pt": 25.4 / 72}
+
+
+def figure(
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO", help="A preset, a scenario, a file of tracks or a sweep's folder."
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help=".pdf, .svg or .png.")],
+    width: Annotated[str, typer.Option(metavar="W", help="In mm, cm, in or pt.")] = "170mm",
+    times: Annotated[
+        str, typer.Option("--at", metavar="T1,T2,...", help="Model times to show; `none` for plots alone.")
+    ] = "",
+    plot: Annotated[list[str] | None, typer.Option(metavar="METRIC", help="Plot this metric.")] = None,
+    beside: Annotated[
+        str | None, typer.Option(metavar="SCENARIO", help="A second run. --set does not change it.")
+    ] = None,
+    title: Annotated[str, typer.Option(metavar="TEXT", help="A title above the figure.")] = "",
+    points: Annotated[float, typer.Option(metavar="P", help="The size of the type.")] = 8,
+    dpi: Annotated[int, typer.Option(metavar="N", help="For a PNG, and for fields in a PDF or SVG.")] = 300,
+    theme: Annotated[Literal["light", "dark"], typer.Option(help="Colours.")] = "light",
+    seed: Seed = None,
+    assignments: Assignments = None,
+    threads: Threads = None,
+) -> None:
+    """Draw a figure for print, with its caption and data. Needs no display."""
+    from ..lab.output.folder import STUDY
+    from ..lab.output.results import inputs_of
+    from ..render.figures.moments import parse_times, takes_of
+    from ..render.figures.runs import draw_runs
+    from ..render.figures.saving import check_target, save_figure
+    from ..render.figures.sheet import Style
+
+    style, plots = Style(_millimetres(width), points, dpi, theme, title).checked(), plot or []
+    if (Path(name) / STUDY).is_file():
+        if times or beside or assignments or seed is not None or len(plots) > 1:
+            raise InputError(
+                f"{name} is a sweep, whose figure takes one --plot, and no --at, --beside, --set or --seed"
+            )
+        check_target(out, Path(name).glob("*.toml"))
+        draw = _sweep(Path(name), plots)
+    else:
+        with at(f"--at {times}"):
+            moments = () if times.strip().lower() == "none" else parse_times(times) or None
+            if moments == () and not plots:
+                raise InputError("nothing is left to draw; add --plot")
+        scenarios = [_scenario(name, assignments, seed), *([_scenario(beside, None, seed)] if beside else [])]
+        if beside and assignments:
+            caption = f"{scenarios[0].view.caption or scenarios[0].about.title} ({', '.join(assignments)})"
+            scenarios[0] = replace(
+                scenarios[0], view=scenarios[0].view.model_copy(update={"caption": caption})
+            )
+        check_target(out, [file for scenario in scenarios for file in inputs_of(scenario)])
+        use_threads(threads)
+        with progress_bar("Running") as report:
+            draw = partial(draw_runs, takes=takes_of(scenarios, moments, plots, report))
+    tell([], save_figure(draw, style, out))
+    print(f"Wrote {out}; its caption and data are in {out.with_name(out.stem)}-*")
+
+
+def _millimetres(text: str) -> float:
+    if not (found := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?) *(mm|cm|in|pt|)", text.strip().lower())):
+        raise InputError(f"--width {text}: write a number and its unit, such as 85mm, 8.5cm or 3.4in")
+    return float(found[1].replace(",", ".")) * _MILLIMETRES[found[2]]
+
+
+def _scenario(name: str, assignments: list[str] | None, seed: int | None) -> "Scenario":
+    from ..lab.output.track_analysis import replay_scenario
+    from ..lab.scenario.presets import is_file
+    from ..lab.tracks.samples import Choices
+
+    if not is_file(Path(name)) or Path(name).suffix.lower() == ".toml":
+        return scenario_from(name, assignments, seed)
+    try:
+        scenario, understood, notes = replay_scenario(Path(name), Choices())
+    except InputError as error:
+        raise InputError(
+            f"{error}\nSuch options belong to `swarmscope analyze`; a figure can then be drawn of its folder."
+            if "--" in str(error)
+            else str(error)
+        ) from None
+    tell(understood, notes)
+    return scenario.changed(scenario.parse(assignments or []))
+
+
+def _sweep(folder: Path, plots: list[str]) -> "Draw":
+    from ..lab.output.folder import STUDY
+    from ..lab.sweeps.study import load_study
+    from ..lab.sweeps.table import SweepTable
+    from ..render.figures.charts import draw_sweep
+
+    study = load_study(folder / STUDY)
+    metrics = study.scenario.model.quantities("metric")
+    metric = next(filter(None, [*plots, study.metric, *study.scenario.view.plots, *metrics]))
+    if metric not in metrics:
+        raise unknown("metric", metric, metrics)
+    cells = SweepTable(study, folder).cells(metric)
+    return partial(draw_sweep, study=study, cells=cells, name=metric, diagram=study.suits_a_diagram)
