@@ -59,9 +59,29 @@ def scenario_from(
     time: float | None = None,
 ) -> "Scenario":
     from ..lab.scenario.file import load_scenario
+
+    return _as_asked(load_scenario(name), name, assignments, seed, steps, time)
+
+
+def runs_from(
+    name: str, beside: str | None, assignments: list[str] | None, seed: int | None
+) -> "list[Scenario]":
+    """One run; or two, from `beside` or from a saved comparison. The assignments change the first."""
+    from ..lab.scenario.file import load_scenario, load_scenarios
+
+    first, *second = [load_scenario(name), load_scenario(beside)] if beside else load_scenarios(name)
+    return [
+        _as_asked(first, name, assignments, seed),
+        *(_as_asked(run, beside or name, None, seed) for run in second),
+    ]
+
+
+def _as_asked(
+    scenario: "Scenario", name: str, assignments: list[str] | None, seed: int | None,
+    steps: int | None = None, time: float | None = None,
+) -> "Scenario":  # fmt: skip
     from ..models.core.errors import at
 
-    scenario = load_scenario(name)
     values = scenario.parse(assignments or [])
     with at(name):
         return scenario.changed(values, seed=seed, steps=steps, time=time)

@@ -1,5 +1,6 @@
 """`swarmscope figure`"""
 
+import os
 import re
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ..models.core.errors import InputError, at, unknown
-from .common import Assignments, Seed, Threads, progress_bar, scenario_from, tell, use_threads
+from .common import Assignments, Seed, Threads, progress_bar, runs_from, scenario_from, tell, use_threads
 
 if TYPE_CHECKING:
     from ..lab.scenario.scenario import Scenario
@@ -63,8 +64,14 @@ def figure(
             moments = () if times.strip().lower() == "none" else parse_times(times) or None
             if moments == () and not plots:
                 raise InputError("nothing is left to draw; add --plot")
-        scenarios = [_scenario(name, assignments, seed), *([_scenario(beside, None, seed)] if beside else [])]
-        if beside and assignments:
+        if _holds_tracks(name) or _holds_tracks(beside or ""):
+            scenarios = [
+                _scenario(name, assignments, seed),
+                *([_scenario(beside, None, seed)] if beside else []),
+            ]
+        else:
+            scenarios = runs_from(name, beside, assignments, seed)
+        if scenarios[1:] and assignments:
             caption = f"{scenarios[0].view.caption or scenarios[0].about.title} ({', '.join(assignments)})"
             scenarios[0] = replace(
                 scenarios[0], view=scenarios[0].view.model_copy(update={"caption": caption})
@@ -83,12 +90,15 @@ def _millimetres(text: str) -> float:
     return float(found[1].replace(",", ".")) * _MILLIMETRES[found[2]]
 
 
+def _holds_tracks(name: str) -> bool:
+    return os.path.isfile(name) and not name.lower().endswith(".toml")
+
+
 def _scenario(name: str, assignments: list[str] | None, seed: int | None) -> "Scenario":
     from ..lab.output.track_analysis import replay_scenario
-    from ..lab.scenario.presets import is_file
     from ..lab.tracks.samples import Choices
 
-    if not is_file(Path(name)) or Path(name).suffix.lower() == ".toml":
+    if not _holds_tracks(name):
         return scenario_from(name, assignments, seed)
     try:
         scenario, understood, notes = replay_scenario(Path(name), Choices())

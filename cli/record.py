@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from .common import Assignments, ScenarioName, Seed, Threads, progress_bar, scenario_from, use_threads
+from .common import Assignments, ScenarioName, Seed, Threads, progress_bar, runs_from, use_threads
 
 
 def record(
@@ -52,9 +52,7 @@ def record(
     Parameter("--speed", 1.0, 0.001, 1000).check(speed)
     for flag, time in (("--start", start), ("--end", end or 0)):
         Parameter(flag, 0.0, 0, 1e12).check(time)
-    scenarios = [scenario_from(name, assignments, seed)] + (
-        [scenario_from(beside, seed=seed)] if beside else []
-    )
+    scenarios = runs_from(name, beside, assignments, seed)
     looks = {
         "theme": theme or scenarios[0].view.theme,
         "clock": clock,
@@ -62,8 +60,8 @@ def record(
         "colour_bar": colour_bar,
     }
     for index, scenario in enumerate(scenarios):
-        caption = scenario.view.caption or (scenario.about.title if beside else "")
-        if beside and assignments and index == 0:
+        caption = scenario.view.caption or (scenario.about.title if scenarios[1:] else "")
+        if scenarios[1:] and assignments and index == 0:
             caption += f" ({', '.join(assignments)})"
         looks["caption"] = title if title is not None and index == 0 else caption
         given = {key: value for key, value in looks.items() if value is not None}

@@ -8,7 +8,7 @@ import warnings
 from typing import Any
 
 from ..lab.plugins import explain
-from ..lab.scenario.file import load_scenario
+from ..lab.scenario.file import load_scenarios
 from ..lab.scenario.presets import FIRST
 from ..render import opengl
 from .starting.background import Preparer
@@ -20,7 +20,7 @@ _QUIET_START = 3000  # milliseconds from the first picture until other models ar
 
 def launch(name: str | None) -> int:
     gc.disable()  # loading libraries makes many objects and no garbage
-    scenario = load_scenario(name or FIRST)
+    scenario, *beside = load_scenarios(name or FIRST)
     app = checked_application()
 
     from PySide6.QtCore import QTimer
@@ -28,7 +28,7 @@ def launch(name: str | None) -> int:
     from .window import Window
 
     window, preparer = Window(), Preparer()
-    window.documents.adopt(scenario, name or FIRST)
+    window.documents.adopt(scenario, name or FIRST, *beside)
     window.show()
     QTimer.singleShot(300, lambda: window.messages.attempt(window.autosave.offer_recovery))
     window.viewer.renewed.connect(lambda: QTimer.singleShot(_QUIET_START, preparer.start))

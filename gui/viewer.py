@@ -126,10 +126,10 @@ class Viewer(QObject):
             own = dict(changes)
             if "plots" in changes:
                 own["plots"] = [name for name in changes["plots"] if name in scene.model.quantities("metric")]
-            if scene.model is self.scene.model or changes.keys() <= {"theme", "plots"}:
+            if scene.model is self.scene.model or changes.keys() <= {"theme", "plots", "log_scale"}:
                 scene.view = scene.view.model_copy(update=own)
                 self.send(SetView(slot, scene.view, self.snapshot.generation))
-        if self.scenes and changes.keys() & {"theme", "plots", "chart"}:
+        if self.scenes and changes.keys() & {"theme", "plots", "chart", "histogram", "log_scale"}:
             self.plots_changed.emit()
         self.picture_changed.emit()
 

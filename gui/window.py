@@ -9,12 +9,13 @@ from PySide6.QtWidgets import QAbstractButton, QDockWidget, QMainWindow, QWidget
 from .engine.commands import Seek
 from .engine.engine import Engine
 from .engine.garbage import Collector
-from .engine.snapshots import Snapshot, exit_tool_needed
+from .engine.snapshots import Snapshot
 from .files.autosave import Autosave
 from .files.documents import Documents
 from .files.exports import Exports
 from .files.imports import Imports
 from .files.recording import Recording
+from .guide import Guide
 from .panels.canvas import Canvas
 from .panels.menus import Menus
 from .panels.model_side import ModelSide
@@ -34,15 +35,13 @@ from .widgets.style import apply_theme, theme
 if TYPE_CHECKING:
     from .sweep.dialog import SweepDialog
 
-_WELCOME = "Pick Pillar or Predator above, then click in the room while it runs."
-
 
 class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         apply_theme("light" if settings().value("theme") == "light" else "dark")
         self.setWindowIcon(QIcon(str(APP_ICON)))
-        self._quitting = self.closed = self._skipped = self._greeted = self._was_playing = False
+        self._quitting = self.closed = self._skipped = self._was_playing = False
         self.sweeps: SweepDialog | None = None
         self._about: object = None
         self._collector = Collector(self)
@@ -66,7 +65,7 @@ class Window(QMainWindow):
         self.recording = Recording(viewer, messages, self.canvas.picture)
 
         self.toolbar, self.timeline = Toolbar(viewer, messages), TimelineBar()
-        self.left, self.right = ModelSide(viewer), ReadingsSide(viewer)
+        self.left, self.right = ModelSide(viewer, messages), ReadingsSide(viewer)
         self.status = StatusLine(viewer, self.engine, self.recording, self.tasks)
         self.banner = Banner(self.canvas.widget)
         self.addToolBar(self.toolbar)
@@ -80,6 +79,7 @@ class Window(QMainWindow):
         actions = self.menus.actions
         transport = [actions[name] for name in ("play", "step", "restart")]
         self.toolbar.assemble(transport, actions["record"], self.menus.export)
+        self.guide = Guide(viewer, self.banner, self.documents, self.toolbar, self.menus)
 
     def _dock(self, title: str, side: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -100,7 +100,6 @@ class Window(QMainWindow):
         self.messages.told.connect(self.banner.tell)
         for signal in (viewer.edited, canvas.escaped, self.recording.started):
             signal.connect(self.banner.hide)
-        viewer.renewed.connect(self._greet)
         viewer.renewed.connect(self._collector.hand_back)
         for signal in (viewer.activated, self.documents.changed):
             signal.connect(self._show_source)
@@ -114,12 +113,9 @@ class Window(QMainWindow):
         self.left.chooser.chosen.connect(lambda name: attempt(lambda: self.documents.open(name)))
         self.left.chooser.gallery_asked.connect(menus.actions["gallery"].trigger)
         self.left.chooser.page_asked.connect(menus.actions["model_page"].trigger)
-        self.right.export_asked.connect(lambda *shown: attempt(lambda: self.exports.save_chart(*shown)))
+        self.right.export_asked.connect(lambda chart: attempt(lambda: self.exports.save_chart(chart)))
 
         menus.picture_asked.connect(lambda: attempt(self._save_picture))
-        menus.plots_asked.connect(
-            lambda: attempt(lambda: self.exports.save_plots(self.right.plots_in_front()))
-        )
         menus.quit_asked.connect(self.close)
         menus.delete_asked.connect(canvas.delete_selected)
         menus.sweep_asked.connect(lambda: attempt(self._open_sweep))
@@ -151,21 +147,6 @@ class Window(QMainWindow):
             self.banner.hide()
         self._was_playing = snapshot.playing
 
-    def _greet(self) -> None:
-        """Say what to do first with runs that have just opened."""
-        viewer, first, self._greeted = self.viewer, not self._greeted, True
-        if len(viewer.scenes) > 1:
-            self.banner.tell("Click a side to frame it. Parameters and tools act on the framed run.")
-        elif door := exit_tool_needed(viewer.scene.model, viewer.frame):
-            self.toolbar.tools[door].trigger()
-            self.banner.tell(
-                "This plan has no exit yet. Click or drag on a wall to add one, then press Play."
-            )
-        elif first and self.documents.current.name.startswith("crowd/"):
-            self.banner.tell(_WELCOME)
-        elif not first:
-            self.banner.hide()
-
     def _show_source(self) -> None:
         if self.viewer.scenes:
             scenario, document = self.viewer.run.scenario, self.documents.current
@@ -184,9 +165,11 @@ class Window(QMainWindow):
     def _open_sweep(self) -> None:
         from .sweep.dialog import SweepDialog
 
-        self.sweeps = self.sweeps or SweepDialog(
-            self, self.viewer, self.documents, self.tasks.start, self.messages
-        )
+        if not self.sweeps:
+            self.sweeps = SweepDialog(self, self.viewer, self.documents, self.tasks.start, self.messages)
+            self.sweeps.figure_asked.connect(
+                lambda draw: self.messages.attempt(lambda: self.exports.save_figure(draw, "-sweep"))
+            )
         self.sweeps.bring_up()
 
     def _open_stability(self) -> None:

@@ -1,4 +1,4 @@
-"""Finds models by name. A family is a sub-package whose `MODELS` names its model files."""
+"""Finds models by name. A family is a sub-package whose `MODELS` names its model files, with their titles."""
 
 import importlib
 import pkgutil
@@ -22,6 +22,12 @@ def families() -> dict[str, ModuleType]:
     packages = [importlib.import_module(f".{item.name}", __package__) for item in found if item.ispkg]
     ordered = sorted((package for package in packages if hasattr(package, "MODELS")), key=lambda p: p.ORDER)
     return {name: package for package in ordered for name in package.MODELS}
+
+
+def titles() -> dict[str, str]:
+    """Of all models, by name. Loads none."""
+    own = {name: model.title or name for name, model in _added.items()}
+    return {name: family.MODELS[name] for name, family in families().items()} | own
 
 
 def added() -> dict[str, "type[Model]"]:

@@ -10,9 +10,12 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from ...lab.scenario.presets import FIDELITY
 from ...lab.scenario.scenario import Scenario
+from ...models.bases.model import Model
 from ..widgets.basics import column
-from ..widgets.editors import shown
+from ..widgets.editors import shown, typeset
 from ..widgets.keys import key_name
+from ..widgets.style import theme
+from .equations import section_for, typeset_markdown
 
 _CONTROLS = {
     "Space": "Play or pause",
@@ -31,22 +34,36 @@ _CONTROLS = {
 _SHORTCUTS = ("Ctrl+R", "F9")
 
 
-def _table(rows: list[list[str]]) -> str:
-    lines = ("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in cells) + "</tr>" for cells in rows)
-    return f'<table cellpadding="3">{"".join(lines)}</table>'
+def _table(rows: list[list[str]], symbols: int | None = None) -> str:
+    """The column `symbols` is typeset."""
+    lines = (
+        "".join(
+            f"<td>{typeset(cell) if at == symbols else escape(cell)}</td>" for at, cell in enumerate(cells)
+        )
+        for cells in rows
+    )
+    return f'<table cellpadding="3">{"".join(f"<tr>{line}</tr>" for line in lines)}</table>'
 
 
-def model_page(scenario: Scenario) -> str:
-    model, about, defaults = scenario.model, scenario.about, scenario.defaults()
-    parts = [f"<h2>{escape(model.title or model.name)}</h2><p><i>{escape(model.source)}</i></p>"]
+def _from_docstring(model: type[Model]) -> str:
+    """For a model that the manual does not cover, such as a user's own."""
+    parts = []
     for block in (inspect.getdoc(sys.modules[model.__module__]) or "").split("\n\n"):
         lines = block.split("\n")
         prose = next((index for index, line in enumerate(lines) if line.startswith("    ")), len(lines))
         text, equations = (escape("\n".join(part)) for part in (lines[:prose], lines[prose:]))
         parts.append(
-            (f"<p>{text.replace('`', '')}</p>" if text else "")
-            + (f"<pre>{equations}</pre>" if equations else "")
+            f"<p>{text.replace('`', '')}</p>" * bool(text) + f"<pre>{equations}</pre>" * bool(equations)
         )
+    return "".join(parts)
+
+
+def model_page(scenario: Scenario, ratio: float = 1.0) -> str:
+    """`ratio` is the screen's number of device pixels to a logical one."""
+    model, about, defaults = scenario.model, scenario.about, scenario.defaults()
+    parts = [f"<h2>{escape(model.title or model.name)}</h2><p><i>{escape(model.source)}</i></p>"]
+    section = section_for(model.name)
+    parts.append(typeset_markdown(section, theme().plain, ratio) if section else _from_docstring(model))
     if about.watch:
         origin = f"{about.source}. {FIDELITY[about.fidelity]}." if about.source else ""
         facts = f"{about.watch} {origin} {about.caveat}"
@@ -56,7 +73,7 @@ def model_page(scenario: Scenario) -> str:
         for p in model.declared()
         if p.acts(scenario.parameters)
     ]
-    parts.append(f"<h3>Parameters and their defaults</h3>{_table(rows)}")
+    parts.append(f"<h3>Parameters and their defaults</h3>{_table(rows, symbols=1)}")
     parts.append(
         f"<h3>Metrics</h3>{_table([[metric.label, metric.help] for metric in model.quantities('metric').values()])}"
     )

@@ -4,7 +4,7 @@ import math
 import threading
 from dataclasses import dataclass
 
-from ...lab.scenario.events import Action
+from ...lab.scenario.events import Action, Event
 from ...lab.scenario.scenario import Scenario
 from ...lab.scenario.schema import View
 from ...models.bases.model import Model
@@ -48,6 +48,15 @@ class Edit:
 
 
 @dataclass(frozen=True)
+class Rewrite:
+    """Replace an event, or with `None` delete it. The run is played again up to where it stood."""
+
+    slot: int
+    old: Event
+    new: Event | None
+
+
+@dataclass(frozen=True)
 class Undo:
     slot: int
 
@@ -79,6 +88,7 @@ class Step:
 @dataclass(frozen=True)
 class Seek:
     time: float
+    then_play: bool = False
 
 
 @dataclass(frozen=True)
@@ -131,7 +141,7 @@ class MeasureAll:
 
 Command = (
     Load | Fork | CompareWith | KeepOnly
-    | Edit | Undo | Redo | UseParameterSet
+    | Edit | Rewrite | Undo | Redo | UseParameterSet
     | Play | Step | Seek | Restart | SetSpeed | SetMovie
     | SetView | Inspect | MeasureAll
 )  # fmt: skip

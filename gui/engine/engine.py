@@ -13,7 +13,7 @@ from PySide6.QtCore import QThread, Signal
 
 from ...lab.plugins import blame, explain
 from ...lab.running.session import Session
-from ...lab.scenario.events import Action
+from ...lab.scenario.events import Action, Add
 from ...models.core.errors import InputError, RunError
 from ...models.numerics.compiling import compiling
 from .commands import (
@@ -29,6 +29,7 @@ from .commands import (
     Play,
     Redo,
     Restart,
+    Rewrite,
     Seek,
     SetMovie,
     SetSpeed,
@@ -180,6 +181,11 @@ class Engine(QThread):
                 self._take_up(session)
             case Edit() | Undo() | Redo() | UseParameterSet() | SetView():
                 return self._change(session, command) if command.slot < len(session.timelines) else None
+            case Rewrite(slot, old, new):
+                time = session.time
+                session.timelines[slot].rewrite(old, new)
+                session.align(slot)
+                self._playing, self._seeking = False, time
             case Play(playing):
                 if playing and session.finished():
                     session.restart()
@@ -190,8 +196,8 @@ class Engine(QThread):
                     self.said.emit(reason)
                 else:
                     session.advance_to(session.next_time())
-            case Seek(time):
-                self._playing, self._seeking = False, time
+            case Seek(time, then_play):
+                self._playing, self._seeking = then_play, time
                 session.leap_towards(time)
             case Restart(seed):
                 self._playing |= bool(session.finished())
@@ -212,7 +218,11 @@ class Engine(QThread):
                 if self._seeking is not None:
                     session.advance_to(self._seeking)
                     self._seeking = None
-                return session.edit(slot, action, gesture)
+                action = session.edit(slot, action, gesture)
+                shape = action.item.shape if isinstance(action, Add) else getattr(action, "shape", None)
+                if shape is not None and timeline.run.model.world.misses(shape):
+                    self.failed.emit("That lies wholly outside the room. Undo takes it back.")
+                return action
             case SetView(_, view, generation):
                 if generation == self._generation:
                     timeline.run.scenario = replace(timeline.run.scenario, view=view)

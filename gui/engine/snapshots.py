@@ -4,12 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from time import perf_counter
 
+import numpy as np
+
+from ...lab.running.run import Run
 from ...lab.running.timeline import Timeline
 from ...lab.scenario.scenario import Scenario
 from ...models.bases.model import Model
-from ...models.core.frame import Array, Chart, Frame, Mark
+from ...models.core.frame import Array, Chart, Curve, Frame, Mark
 from ...models.core.parameters import Value
 from ...render.scenes.scene import request_for
+from ...render.visuals.legends import titled
+from ...render.visuals.scales import SteadyRange
 
 _READING_SECONDS = 0.1
 
@@ -24,6 +29,7 @@ class Readings:
     probe: Chart | None
     sketch: list[Mark]
     chart: Chart | None = None
+    histogram: Chart | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,8 @@ class RunState:
     revision: int
     can_undo: bool
     can_redo: bool
+    origin: Scenario  # as it was opened
+    finished: str  # why nothing more can happen
 
 
 @dataclass(frozen=True)
@@ -74,7 +82,7 @@ class Observer:
             timeline.to_save(), run.frame(request_for(run.scenario.view, self.agent)), values,
             self._read(timeline, values) if at_rest or perf_counter() > self._next_reading else None,
             run.model.dt, run.length * run.model.dt, max(timeline.end_time, duration), not duration,
-            timeline.revision, timeline.can_undo, timeline.can_redo,
+            timeline.revision, timeline.can_undo, timeline.can_redo, timeline.origin, run.finished(),
         )  # fmt: skip
 
     def _read(self, timeline: Timeline, values: Mapping[str, Value]) -> Readings:
@@ -94,10 +102,29 @@ class Observer:
             model.probe(*self.point) if self.point else None,
             model.sketch(),
             getattr(model, chart)() if (chart := timeline.run.scenario.view.chart) else None,
+            histogram_of(timeline.run),
         )
         # However costly the readings are, they take a fifth of the time at most.
         self._next_reading = perf_counter() + max(_READING_SECONDS, min(5.0, 4 * (perf_counter() - began)))
         return readings
+
+
+def histogram_of(run: Run) -> Chart | None:
+    if not (name := run.scenario.view.histogram):
+        return None
+    quantity, values = run.model.quantities("value")[name], np.asarray(getattr(run.model, name)(), float)
+    values, label = (
+        values[np.isfinite(values)],
+        titled(quantity.label, quantity.unit * run.scenario.has_units),
+    )
+    if not len(values):
+        return Chart(f"Histogram at t = {run.time:g}", label, "Agents")
+    low, high = SteadyRange().of(np.array([values.min(), values.max()]))
+    low, high = quantity.limits or (low, high)
+    bins = int(np.clip(np.sqrt(len(values)), 8, 40))
+    counts, edges = np.histogram(values, bins, (min(low, values.min()), max(high, values.max())))
+    outline = Curve("", np.repeat(edges, 2), np.concatenate([[0], np.repeat(counts, 2), [0]]))
+    return Chart(f"Histogram at t = {run.time:g}", label, "Agents", (outline,))
 
 
 def exit_tool_needed(model: type[Model], frame: Frame) -> str:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from ...lab import plugins
 from ...lab.output.results import inputs_of
 from ...lab.scenario import presets
-from ...lab.scenario.file import load_scenario, save_scenario
+from ...lab.scenario.file import load_scenario, load_scenarios, save_scenario
 from ...lab.scenario.scenario import Scenario
 from ..dialogs.gallery import Gallery
 from ..dialogs.questions import accepted, ask, file_to_open, file_to_save
@@ -30,6 +30,7 @@ class Document:
     name: str = ""
     path: Path | None = None
     saved_revision: int = 0
+    shared: bool = False  # the file holds both runs of a comparison
 
 
 def recent_files() -> list[str]:
@@ -67,27 +68,32 @@ class Documents(QObject):
         return [slot for slot, (document, run) in pairs if run.revision != document.saved_revision]
 
     def may_discard(self, slots: tuple[int, ...] = (0, 1)) -> bool:
-        for slot in [slot for slot in self.unsaved() if slot in slots]:
-            what = f"run {'AB'[slot]}" if len(self._documents) > 1 else "this scenario"
-            answer = ask(
-                self._parent, f"Save your changes to {what}?", _Button.Save | _Button.Discard | _Button.Cancel
-            )
-            if answer != _Button.Discard and not (answer == _Button.Save and self.save(slot)):
-                return False
-        return True
+        if not set(self.unsaved()) & set(slots):
+            return True
+        what = "this comparison" if len(self._documents) > 1 else "this scenario"
+        answer = ask(
+            self._parent, f"Save your changes to {what}?", _Button.Save | _Button.Discard | _Button.Cancel
+        )
+        return answer == _Button.Discard or (answer == _Button.Save and self.save())
 
     # Opening.
 
     def open(self, *names: str) -> None:
         """Presets or files; two are compared."""
-        scenarios = [load_scenario(name) for name in names]
+        scenarios = [load_scenario(name) for name in names] if names[1:] else load_scenarios(names[0])
         if self.may_discard():
-            self._load(scenarios, [self._document_for(name) for name in names])
+            self._load(
+                scenarios,
+                [self._document_for(name) for name in names]
+                if names[1:]
+                else self._whole(names[0], len(scenarios)),
+            )
         self.changed.emit()
 
-    def adopt(self, scenario: Scenario, name: str = "") -> None:
-        """Run a scenario that is at hand. With no name it counts as unsaved."""
-        self._load([scenario], [self._document_for(name) if name else Document(saved_revision=-1)])
+    def adopt(self, scenario: Scenario, name: str = "", beside: Scenario | None = None) -> None:
+        """Run a scenario that is at hand, or a saved comparison. With no name it counts as unsaved."""
+        scenarios = [scenario, beside] if beside else [scenario]
+        self._load(scenarios, self._whole(name, len(scenarios)) if name else [Document(saved_revision=-1)])
 
     def recover(self, scenarios: list[Scenario]) -> None:
         """One run, or a comparison of two, that exist in no file of the user's."""
@@ -114,6 +120,9 @@ class Documents(QObject):
             return Document(presets.plain_name(name))
         self._remember(Path(name))
         return Document(path=Path(name).resolve())
+
+    def _whole(self, name: str, runs: int) -> list[Document]:
+        return [replace(self._document_for(name), shared=runs > 1) for _ in range(runs)]
 
     def _load(self, scenarios: list[Scenario], documents: list[Document]) -> None:
         self._messages.say("")
@@ -150,20 +159,17 @@ class Documents(QObject):
 
     # Saving.
 
-    def save(self, slot: int | None = None, choose: bool = False) -> bool:
-        slot = self._viewer.slot if slot is None else slot
-        document = self._documents[slot]
-        path = document.path
-        if choose or not path:
-            path = file_to_save(self._parent, "Save scenario", self.stem, _FILTER)
+    def save(self, choose: bool = False) -> bool:
+        """A comparison is one file. It never takes the place of a single run's file unasked, nor the reverse."""
+        runs, path = self._viewer.snapshot.runs, self._documents[0].path
+        shared = len(runs) > 1
+        if choose or not path or any(document.shared != shared for document in self._documents):
+            what, stem = ("comparison", f"{self.stem}-comparison") if shared else ("scenario", self.stem)
+            path = file_to_save(self._parent, f"Save {what}", stem, _FILTER)
         if not path:
             return False
-        save_scenario(self.standalone(slot), path)
-        document.name, document.path, document.saved_revision = (
-            "",
-            path,
-            self._viewer.snapshot.runs[slot].revision,
-        )
+        save_scenario(self.standalone(0), path, self.standalone(1) if shared else None)
+        self._documents = [Document("", path, run.revision, shared) for run in runs]
         self._remember(path)
         self.changed.emit()
         self._messages.say(f"Saved {path}")

@@ -3,14 +3,15 @@
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
+from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from ...lab.files.protection import spare_inputs
 from ...lab.files.units import PIXELS
-from ...lab.files.writing import write_csv
 from ...lab.running.run import Run
 from ...lab.scenario.file import save_scenario
 from ...lab.scenario.scenario import Scenario
@@ -20,11 +21,15 @@ from ...render.output.movie import check_target
 from ...render.output.stills import save_still
 from ..dialogs.film import FilmDialog
 from ..dialogs.questions import accepted, file_to_save
+from ..engine.commands import Play
 from ..engine.tasks import Report, StartTask, run_command
 from ..viewer import Viewer
-from ..widgets.graphs import PICTURE_FILTER, Graphs
 from ..widgets.messages import Messages
 from .documents import Documents
+
+if TYPE_CHECKING:
+    from ...render.figures.saving import Draw
+    from ..dialogs.figure import RunContent
 
 _FIGURE_HEIGHT = 1800
 _MOST_SAMPLES = 10_000_000  # of trajectories; a longer run is thinned out
@@ -77,24 +82,40 @@ class Exports:
 
         self._start("Filming", work, lambda _: self._saved(path))
 
-    def save_plots(self, graphs: Graphs) -> None:
-        if path := self._ask("Save plots", "-plots", PICTURE_FILTER):
-            graphs.save(path)
-            self._saved(path)
+    # Figures. Their library is slow to load, so it waits until one is wanted.
 
-    def save_chart(self, chart: Chart, graphs: Graphs) -> None:
-        if not (path := self._ask(f"Export {chart.title}", "-chart", f"CSV table (*.csv);;{PICTURE_FILTER}")):
-            return
-        if path.suffix.lower() == ".csv":
-            rows = (
-                [curve.label, x, y]
-                for curve in chart.curves
-                for x, y in zip(curve.x.tolist(), curve.y.tolist(), strict=True)
+    def figure(self, plots_alone: bool = False) -> None:
+        from ..dialogs.figure import RunContent
+
+        viewer = self._viewer
+        viewer.send(Play(False))
+        now = viewer.snapshot.time
+        scenarios = [viewer.scenario(slot) for slot in range(len(viewer.scenes))]
+        if now:  # the plots end where those on screen do
+            scenarios = [replace(scenario, steps=None, time=now) for scenario in scenarios]
+        self.save_figure(
+            RunContent(scenarios, None if plots_alone else now), "-plots" if plots_alone else "-figure"
+        )
+
+    def save_chart(self, chart: Chart) -> None:
+        from ...render.figures.charts import draw_chart
+
+        self.save_figure(partial(draw_chart, chart=chart, scenario=self._viewer.scenario()), "-chart")
+
+    def save_figure(self, content: "RunContent | Draw", suffix: str) -> None:
+        from ...render.figures import saving
+        from ..dialogs.figure import FigureDialog
+
+        dialog = FigureDialog(QApplication.activeWindow() or self._parent, content, self._start)
+        filters = ";;".join(f"{name} (*{ending})" for ending, name in saving.FORMATS.items())
+        if accepted(dialog) and (path := self._ask("Save figure", suffix, filters)):
+            saving.check_target(path, self._documents.inputs())
+            prepare, style = dialog.answer
+            self._start(
+                "Drawing",
+                lambda report: saving.save_figure(prepare(report), style, path),
+                lambda _: self._saved(path),
             )
-            write_csv(path, ["curve", chart.x_label, chart.y_label], rows)
-        else:
-            graphs.save(path)
-        self._saved(path)
 
     # Numbers. The run is replayed for them, so they equal those of `swarmscope run`.
 

@@ -17,21 +17,21 @@ from ..settings import settings
 from ..viewer import Viewer
 from ..widgets.messages import Messages
 
-FPS = 30
+FPS = 30  # unless another rate is chosen
 _FRAMES_UNDER_WAY = 3
 
 
 class Recorder(QThread):
-    def __init__(self, path: Path, size: tuple[int, int]) -> None:
+    def __init__(self, path: Path, size: tuple[int, int], fps: int) -> None:
         super().__init__()
-        check_target(path, FPS)
-        self.movie, self.size, self.error = Movie(path, FPS), size, ""
-        self.clock = MovieClock(FPS, threading.Semaphore(_FRAMES_UNDER_WAY))
+        check_target(path, fps)
+        self.movie, self.size, self.error = Movie(path, fps), size, ""
+        self.clock = MovieClock(fps, threading.Semaphore(_FRAMES_UNDER_WAY))
         self._pictures: queue.SimpleQueue[Array | None] = queue.SimpleQueue()
 
     @property
     def seconds(self) -> float:
-        return self.movie.frames / FPS
+        return self.movie.frames / self.clock.fps
 
     def add(self, pixels: Array) -> None:
         self._pictures.put(pixels)
@@ -87,7 +87,8 @@ class Recording(QObject):
         path = recordings_folder() / f"{stem}-{datetime.now():%Y-%m-%d-%H%M%S}.mp4"
         while path.exists():
             path = path.with_stem(f"{path.stem}-2")
-        self.recorder = Recorder(path, parse_size(str(settings().value("recording_size", "1280x720"))))
+        size = parse_size(str(settings().value("recording_size", "1280x720")))
+        self.recorder = Recorder(path, size, int(str(settings().value("recording_rate", FPS))))
         self._stopping = False
         self.recorder.finished.connect(self._on_recorded)
         self.recorder.start()

@@ -31,7 +31,7 @@ class ChartPanel(QWidget):
         self.graphs.setFixedHeight(height)
         head = row(
             self._title,
-            icon_button("tray-arrow-down", "Export as CSV, PNG or SVG", self.export_asked.emit),
+            icon_button("tray-arrow-down", "Export as a figure, with its data", self.export_asked.emit),
         )
         for inner in (head, notes := row(self._notes)):
             inner.setContentsMargins(8, 0, 4, 2)

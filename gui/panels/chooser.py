@@ -3,12 +3,12 @@
 import textwrap
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from ...lab.scenario import presets
 from ...lab.scenario.scenario import Scenario
 from ...models import registry
-from ..widgets.basics import Choice, column, icon_button, plain_label, row, set_icon, tip
+from ..widgets.basics import Choice, column, icon_button, plain_label, row, tip
 from ..widgets.keys import key_name
 
 
@@ -23,15 +23,14 @@ class Chooser(QWidget):
             Choice(on_choice=self._on_model),
             Choice(on_choice=lambda name: name and self.chosen.emit(name)),
         )
-        gallery = QPushButton("Gallery")
-        set_icon(gallery, "view-grid-outline")
-        gallery.setToolTip(tip(f"Browse all presets by picture ({key_name('Ctrl+G')})."))
-        gallery.clicked.connect(self.gallery_asked)
+        gallery = icon_button(
+            "view-grid-outline",
+            f"Gallery: all presets by picture ({key_name('Ctrl+G')})",
+            self.gallery_asked.emit,
+        )
         self._watch, self._source = plain_label(wrap=True), plain_label(wrap=True, look="quiet")
-        models = row(self.models, gallery)
-        models.setStretch(0, 1)
         form = QFormLayout()
-        form.addRow("Model", models)
+        form.addRow("Model", row(self.models, gallery))
         form.addRow(
             "Preset",
             row(
@@ -43,9 +42,8 @@ class Chooser(QWidget):
 
     def show_scenario(self, scenario: Scenario, name: str) -> None:
         model, about = scenario.model.name, scenario.about
-        self.models.offer(
-            (item, item) for item in dict.fromkeys([*registry.families(), *registry.added(), model])
-        )
+        titles = registry.titles() | {model: scenario.model.title or model}
+        self.models.offer((title, name) for name, title in titles.items())
         self.models.choose(model)
         own = [(preset.about.title, preset.name) for preset in presets.catalogue() if preset.model == model]
         listed = any(name == preset for _, preset in own)

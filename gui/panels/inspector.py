@@ -1,18 +1,24 @@
 """The selected object's options, or the selected agent's values."""
 
+from dataclasses import replace
+
+import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QLayout, QWidget
+from shapely import affinity
 
-from ...lab.scenario.events import Change, Remove, kind_named
+from ...lab.scenario.events import Add, Change, Remove, kind_named
 from ...models.core.frame import Frame, Inspection
 from ...models.core.world import WorldObject
 from ...render.scenes.scene import Scene
 from ..widgets.basics import column, holding, icon_button, plain_label, row, tip
 from ..widgets.editors import Editor
+from .placing import Placing, numbers_of
 
 
 class Inspector(QWidget):
     edited = Signal(object, object)  # action, gesture
+    copied = Signal(object)  # the action that adds a copy
 
     def __init__(self) -> None:
         super().__init__()
@@ -26,7 +32,7 @@ class Inspector(QWidget):
 
     def show_selection(self, scene: Scene, frame: Frame, item: WorldObject | None) -> None:
         if item:
-            self._show_object(scene, item)
+            self._show_object(scene, frame, item)
         elif frame.inspection:
             self._show_agent(scene, frame.inspection)
         self.setVisible(bool(item or frame.inspection))
@@ -37,15 +43,30 @@ class Inspector(QWidget):
         self._subject, self._body = subject, holding(layout)
         self._layout.addWidget(self._body)
 
-    def _show_object(self, scene: Scene, item: WorldObject) -> None:
-        if self._subject != (scene.model, item.id, item.kind):
+    def _copy(self) -> None:
+        """Put it beside the original: a line further along itself, and anything else to the right."""
+        shape = self._item.shape
+        left, bottom, right, top = shape.bounds
+        shift = np.array([right - left or self._spacing, 0])
+        if shape.geom_type == "LineString":
+            shift = np.subtract(shape.coords[-1], shape.coords[0])
+        places = [affinity.translate(shape, *(sign * 1.25 * shift)) for sign in (1, -1)]
+        shape = next((place for place in places if not self._world.misses(place.centroid)), places[0])
+        self.copied.emit(Add(replace(self._item, id="", shape=shape)))
+
+    def _show_object(self, scene: Scene, frame: Frame, item: WorldObject) -> None:
+        self._item, self._world, self._spacing = item, frame.world, (frame.box[2] - frame.box[0]) / 20
+        subject = scene.model, item.id, item.kind, list(numbers_of(item.shape))
+        if self._subject != subject:
             delete = icon_button(
                 "delete-outline", "Delete (Del)", lambda: self.edited.emit(Remove(item.id), None)
             )
-            self._place, self.editors = plain_label(wrap=True, look="quiet"), {}
+            self.duplicate = icon_button("content-copy", "Duplicate", self._copy)
+            self.placing, self.editors = Placing(item.shape, scene.unit(scene.model.length_unit)), {}
+            self.placing.reshaped.connect(lambda shape: self.edited.emit(Change(item.id, shape), None))
             title = plain_label(item.id, look="heading")
             title.setMinimumWidth(40)
-            layout = column(row(title, None, delete), self._place, spacing=3)
+            layout = column(row(title, None, self.duplicate, delete), self.placing, spacing=3)
             for option in kind_named(scene.model, item.kind).options:
                 editor = self.editors[option.name] = Editor(option, option.default, scene.unit(option.unit))
                 editor.changed.connect(
@@ -54,13 +75,8 @@ class Inspector(QWidget):
                     )
                 )
                 layout.addWidget(editor)
-            self._replace((scene.model, item.id, item.kind), layout)
-        shape, unit = item.shape, scene.unit(scene.model.length_unit)
-        left, bottom, right, top = shape.bounds
-        size = f", {right - left:.3g} × {top - bottom:.3g}" if shape.area else f", length {shape.length:.3g}"
-        self._place.setText(
-            f"At ({shape.centroid.x:.2f}, {shape.centroid.y:.2f}){size if shape.length else ''} {unit}"
-        )
+            self._replace(subject, layout)
+        self.placing.show_shape(item.shape, frame.world.misses(item.shape))
         for name, editor in self.editors.items():
             editor.show_value(item.options[name])
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from ...lab.scenario import comparisons
+from ..dialogs.events import EventsDialog
 from ..dialogs.film import SIZES
 from ..dialogs.help_pages import Page, about_page, controls_page, model_page
 from ..dialogs.ramp import ask_for_ramp
@@ -16,7 +17,7 @@ from ..engine.commands import Play, Redo, Restart, Seek, Step, Undo
 from ..files.documents import Documents, recent_files
 from ..files.exports import Exports
 from ..files.imports import Imports
-from ..files.recording import Recording, choose_recordings_folder
+from ..files.recording import FPS, Recording, choose_recordings_folder
 from ..settings import settings
 from ..viewer import Viewer
 from ..widgets.basics import set_icon, tip
@@ -33,7 +34,6 @@ class Menus(QObject):
     """`actions` holds every action under a plain name. What concerns other panels goes out as a signal."""
 
     picture_asked = Signal()
-    plots_asked = Signal()
     quit_asked = Signal()
     delete_asked = Signal()
     sweep_asked = Signal()
@@ -111,9 +111,10 @@ class Menus(QObject):
         add(menu, "save", "&Save scenario", documents.save, _Key.Save)
         add(menu, "save_as", "Save scenario &as…", partial(documents.save, choose=True), "Ctrl+Shift+S")
         self.export = inner = menu.addMenu("&Export")
+        add(inner, "figure", "Fi&gure (PDF, SVG, PNG)…", exports.figure, "Ctrl+Shift+P")
         add(inner, "picture", "&Picture (PNG)…", self.picture_asked.emit, "Ctrl+P")
         add(inner, "film", "&Film (MP4, WebM, GIF, frames)…", exports.film, "Ctrl+M")
-        add(inner, "plots", "P&lots (PNG, SVG)…", self.plots_asked.emit)
+        add(inner, "plots", "P&lots (PDF, SVG, PNG)…", partial(exports.figure, plots_alone=True))
         add(inner, "metrics", "&Metrics (CSV)…", exports.save_metrics, "Ctrl+E")
         add(
             inner,
@@ -142,6 +143,7 @@ class Menus(QObject):
         add(menu, "redo", "&Redo", lambda: viewer.send(Redo(viewer.slot)), "Ctrl+Shift+Z", "Ctrl+Y")
         menu.addSeparator()
         add(menu, "delete", "&Delete the selected object", self.delete_asked.emit, "Del", "Backspace")
+        add(menu, "events", "&Events…", lambda: EventsDialog(self._parent, viewer).show(), "Ctrl+Shift+E")
         add(menu, "ramp", "Ramp a &parameter…", lambda: ask_for_ramp(self._parent, viewer))
 
     def _run(self, menu: QMenu) -> None:
@@ -162,13 +164,11 @@ class Menus(QObject):
         add(menu, "replay", "Repla&y from the start", replay, "Ctrl+Shift+R")
         menu.addSeparator()
         set_icon(add(menu, "record", "Re&cord", self._record, "F9", icon="record"), "record", "danger")
-        sizes = menu.addMenu("Recording si&ze")
-        group = QActionGroup(sizes)
-        for size in SIZES:
-            choose = partial(lambda chosen: settings().setValue("recording_size", chosen), size)
-            action = group.addAction(add(sizes, size, size, choose, always=True))
-            action.setCheckable(True)
-            action.setChecked(size == settings().value("recording_size", SIZES[0]))
+        self._setting(
+            menu.addMenu("Recording si&ze"), "recording_size", {size: size for size in SIZES}, SIZES[0]
+        )
+        rates = {str(rate): f"{rate} frames a second" for rate in (24, 30, 60)}
+        self._setting(menu.addMenu("Recording ra&te"), "recording_rate", rates, str(FPS))
         add(
             menu,
             "recordings",
@@ -176,6 +176,17 @@ class Menus(QObject):
             lambda: choose_recordings_folder(self._parent),
             always=True,
         )
+
+    def _setting(self, menu: QMenu, key: str, labels: dict[str, str], default: str) -> None:
+        group = QActionGroup(menu)
+        for value, label in labels.items():
+            action = group.addAction(
+                self._add(
+                    menu, label, label, lambda value=value: settings().setValue(key, value), always=True
+                )
+            )
+            action.setCheckable(True)
+            action.setChecked(value == str(settings().value(key, default)))
 
     def _record(self) -> None:
         self._recording.toggle(self._documents.stem)
@@ -220,7 +231,8 @@ class Menus(QObject):
 
     def _show_model_page(self) -> None:
         scenario = self._viewer.scenario()
-        self._show_page(scenario.model.title or scenario.model.name, model_page(scenario))
+        ratio = self._parent.devicePixelRatioF()
+        self._show_page(scenario.model.title or scenario.model.name, model_page(scenario, ratio))
 
     def _show_page(self, title: str, markup: str) -> None:
         Page(self._parent, title, markup).show()

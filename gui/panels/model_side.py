@@ -6,21 +6,23 @@ from ...lab.scenario.events import Set
 from ..engine.commands import UseParameterSet
 from ..viewer import Viewer
 from ..widgets.basics import column
+from ..widgets.messages import Messages
 from .chooser import Chooser
 from .layers import LayersPanel
 from .parameters import ParameterPanel
+from .tries import Tries
 
 
 class ModelSide(QWidget):
-    def __init__(self, viewer: Viewer) -> None:
+    def __init__(self, viewer: Viewer, messages: Messages) -> None:
         super().__init__()
         self._viewer = viewer
         self.chooser, self.parameters, self.layers = Chooser(), ParameterPanel(), LayersPanel()
-        self._tabs = QTabWidget()
+        self.tries, self._tabs = Tries(viewer, messages), QTabWidget()
         self._tabs.setDocumentMode(True)
         self._tabs.addTab(self.parameters, "Parameters")
         self._tabs.addTab(self.layers, "Layers")
-        self.setLayout(column(self.chooser, self._tabs, spacing=0))
+        self.setLayout(column(self.chooser, self.tries, self._tabs, spacing=0))
         self.parameters.changed.connect(lambda name, value, gesture: viewer.edit(Set({name: value}), gesture))
         self.parameters.set_chosen.connect(lambda name: viewer.send(UseParameterSet(viewer.slot, name)))
         self.layers.changed.connect(viewer.change_view)
@@ -34,4 +36,5 @@ class ModelSide(QWidget):
         self._show_values()
 
     def _show_values(self) -> None:
-        self.parameters.show_run(self._viewer.run.scenario, self._viewer.run.values)
+        run = self._viewer.run
+        self.parameters.show_run(run.scenario, run.values, run.origin)

@@ -3,31 +3,34 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from ..engine.commands import MeasureAll
+from ...lab.scenario.events import Add
+from ..engine.commands import MeasureAll, Seek
 from ..viewer import Viewer
 from ..widgets.basics import column
-from ..widgets.graphs import Graphs
 from .charts import ChartPanel, SketchPanel
 from .inspector import Inspector
 from .plots import PlotsPanel
 
 
 class ReadingsSide(QWidget):
-    export_asked = Signal(object, object)  # a chart, and the graphs that show it
+    export_asked = Signal(object)  # a chart
 
     def __init__(self, viewer: Viewer) -> None:
         super().__init__()
         self._viewer = viewer
         self.inspector, self.sketch, self.plots = Inspector(), SketchPanel(), PlotsPanel()
         self.spectrum, self.probe, self.chart = ChartPanel(), ChartPanel(), ChartPanel(height=190)
-        layout = column(self.inspector, self.sketch, self.spectrum, self.probe, self.chart, spacing=0)
+        self.histogram = ChartPanel()
+        self._charts = self.spectrum, self.probe, self.chart, self.histogram
+        layout = column(self.inspector, self.sketch, *self._charts, spacing=0)
         layout.addWidget(self.plots, 1)
         self.setLayout(layout)
         self.inspector.edited.connect(viewer.edit)
-        self.plots.chosen.connect(lambda names: viewer.change_view({"plots": names}))
-        self.plots.chart_chosen.connect(lambda name: viewer.change_view({"chart": name}))
-        for panel in (self.spectrum, self.probe, self.chart):
-            panel.export_asked.connect(lambda panel=panel: self.export_asked.emit(panel.chart, panel.graphs))
+        self.inspector.copied.connect(self._add_copy)
+        self.plots.view_changed.connect(viewer.change_view)
+        self.plots.sought.connect(lambda time: viewer.send(Seek(time)))
+        for panel in self._charts:
+            panel.export_asked.connect(lambda panel=panel: self.export_asked.emit(panel.chart))
         for signal in (self.plots.tabs.currentChanged, viewer.renewed):
             signal.connect(self._measure_what_shows)
         for signal in (viewer.activated, viewer.caught_up):
@@ -35,13 +38,12 @@ class ReadingsSide(QWidget):
         viewer.plots_changed.connect(self._show_runs)
         viewer.read.connect(self._show_readings)
 
-    def plots_in_front(self) -> Graphs:
-        self.plots.tabs.setCurrentIndex(0)
-        return self.plots.graphs
-
     def restyle(self) -> None:
-        for panel in (self.spectrum, self.probe, self.chart):
+        for panel in self._charts:
             panel.restyle()
+
+    def _add_copy(self, action: Add) -> None:
+        self._viewer.edit(action, then=lambda added: added and self._viewer.select(added.item.id))
 
     def _measure_what_shows(self) -> None:
         self._viewer.send(MeasureAll(self.plots.tabs.currentIndex() == 1))
@@ -62,4 +64,5 @@ class ReadingsSide(QWidget):
         self.spectrum.show_chart(None if readings.probe else readings.spectrum)
         self.probe.show_chart(readings.probe)
         self.chart.show_chart(readings.chart)
+        self.histogram.show_chart(readings.histogram)
         self.sketch.show_marks(readings.sketch)

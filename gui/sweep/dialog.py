@@ -3,10 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QStandardPaths, QTimer
+from PySide6.QtCore import QStandardPaths, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QPushButton, QWidget
 
 from ...lab.output.folder import STUDY, TABLE
@@ -16,14 +17,12 @@ from ...lab.sweeps.study import Point, Study, load_study
 from ...lab.sweeps.table import SweepTable, reasons
 from ...lab.sweeps.workers import sweep
 from ...models.core.errors import InputError, RunError
-from ..dialogs.questions import file_to_save
 from ..engine.commands import Play
 from ..engine.tasks import Report, StartTask, Task
 from ..files.documents import Documents
 from ..settings import settings
 from ..viewer import Viewer
 from ..widgets.basics import Choice, column, holding, icon_button, plain_label, row, sentence
-from ..widgets.graphs import PICTURE_FILTER
 from ..widgets.keys import key_name
 from ..widgets.messages import Messages
 from .form import SweepForm
@@ -31,6 +30,8 @@ from .plot import SweepPlot
 
 
 class SweepDialog(QDialog):
+    figure_asked = Signal(object)  # what draws it
+
     def __init__(
         self,
         parent: QWidget | None,
@@ -80,7 +81,7 @@ class SweepDialog(QDialog):
         self.diagram.clicked.connect(self._draw)
         self.plot.picked.connect(lambda point: self._attempt(lambda: self._open_run(point)))
         save = icon_button(
-            "tray-arrow-down", "Save the plot as PNG or SVG", lambda: self._attempt(self._save_plot)
+            "tray-arrow-down", "Export as a figure, with its data", lambda: self._attempt(self._save_plot)
         )
         self._foot = foot = plain_label(wrap=True, look="quiet")
         self.left_out = plain_label(wrap=True, look="problem")
@@ -191,9 +192,8 @@ class SweepDialog(QDialog):
 
     def _show_table(self, table: SweepTable) -> None:
         self.table, self._drawn = table, 0
-        sizes = [len(values) for values in table.study.vary.values()]
-        self.diagram.setEnabled(len(sizes) == 2)
-        self.diagram.setChecked(len(sizes) == 2 and sizes[1] > 3)
+        self.diagram.setEnabled(len(table.study.vary) == 2)
+        self.diagram.setChecked(table.study.suits_a_diagram)
         self._draw()
         self._refresh()
 
@@ -244,6 +244,11 @@ class SweepDialog(QDialog):
         self._messages.say(f"Lab > Sweep ({key_name('Ctrl+L')}) brings the plot back.")
 
     def _save_plot(self) -> None:
-        if path := file_to_save(self, "Save the plot", "sweep", PICTURE_FILTER):
-            self.plot.save(path)
-            self.status.setText(f"Saved {path}")
+        from ...render.figures.charts import draw_sweep
+
+        if self.table:
+            name, diagram = self.shown_metric.currentData(), self.diagram.isChecked()
+            cells = self.table.cells(name)
+            self.figure_asked.emit(
+                partial(draw_sweep, study=self.table.study, cells=cells, name=name, diagram=diagram)
+            )

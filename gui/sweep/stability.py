@@ -19,7 +19,7 @@ _VALUES = 81
 
 
 class StabilityDialog(QDialog):
-    export_asked = Signal(object, object)  # the chart, and the graphs that show it
+    export_asked = Signal(object)  # the chart
 
     def __init__(self, parent: QWidget | None, run: RunState, start: StartTask) -> None:
         super().__init__(parent)
@@ -34,7 +34,7 @@ class StabilityDialog(QDialog):
         self.values.setToolTip(tip("START:STOP:COUNT, or A, B, C"))
         self.problem, draw = plain_label(wrap=True, look="problem"), QPushButton("Draw")
         draw.clicked.connect(self.draw)
-        self.panel.export_asked.connect(lambda: self.export_asked.emit(self.panel.chart, self.panel.graphs))
+        self.panel.export_asked.connect(lambda: self.panel.chart and self.export_asked.emit(self.panel.chart))
         intro = plain_label(
             "Each dot is a steady state. Its colour says whether small disturbances grow.", look="quiet"
         )

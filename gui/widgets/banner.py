@@ -1,6 +1,7 @@
 """A message that floats over the canvas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import zip_longest
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
@@ -19,11 +20,12 @@ class Banner(QFrame):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setObjectName("banner")
-        self.label, self._button = plain_label(wrap=True), QPushButton()
+        self.label, self.buttons = plain_label(wrap=True), [QPushButton() for _ in range(3)]
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._action: Callable[[], Any] | None = None
-        self._button.clicked.connect(lambda: self._action and self._action())
-        layout = row(self.label, self._button, icon_button("close", "Close", self.hide), margin=6)
+        self._actions: list[Callable[[], Any]] = []
+        for index, button in enumerate(self.buttons):
+            button.clicked.connect(lambda _=False, index=index: self._actions[index]())
+        layout = row(self.label, *self.buttons, icon_button("close", "Close", self.hide), margin=6)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.setCursor(Qt.CursorShape.ArrowCursor)
@@ -34,22 +36,27 @@ class Banner(QFrame):
         self.hide()
 
     def tell(
-        self, text: str, problem: bool = False, action: tuple[str, Callable[[], Any]] | None = None
+        self,
+        text: str,
+        problem: bool = False,
+        actions: Mapping[str, Callable[[], Any]] | None = None,
+        lasting: bool = False,
     ) -> None:
         self.label.setText(text[:1200])
         self.setProperty("problem", problem)
         self.style().polish(self)
-        self._button.setVisible(action is not None)
-        if action:
-            self._button.setText(action[0])
-            self._action = action[1]
+        self._actions = list((actions or {}).values())
+        for button, label in zip_longest(self.buttons, actions or (), fillvalue=""):
+            assert isinstance(button, QPushButton)
+            button.setText(str(label))
+            button.setVisible(bool(label))
         self._place()
         self.show()
-        self._expiry.stop() if problem else self._expiry.start()
+        self._expiry.stop() if problem or lasting else self._expiry.start()
 
     def _place(self) -> None:
         needed = self.label.fontMetrics().horizontalAdvance(self.label.text()) + 64
-        needed += 0 if self._button.isHidden() else self._button.sizeHint().width()
+        needed += sum(button.sizeHint().width() + 6 for button in self.buttons if not button.isHidden())
         width = min(needed, self._parent.width() - 40)
         height = max(self.heightForWidth(width), 36)
         self.setGeometry(

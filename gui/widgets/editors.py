@@ -1,9 +1,10 @@
 """The control for one parameter, derived from its declaration."""
 
 import math
+import re
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QSizePolicy, QSlider, QWidget
 
 from ...models.core.attachments import path_of
@@ -12,11 +13,36 @@ from ...models.core.parameters import Parameter, Value
 from .basics import Choice, column, icon_button, plain_label, row, sentence, tip
 
 _TICKS = 1000
+_GREEK = {"rho": "ρ", "tau": "τ"}
 
 
 class _Slider(QSlider):
     def wheelEvent(self, e: QWheelEvent, /) -> None:
         e.ignore()  # the wheel scrolls the panel
+
+
+class NumberField(QLineEdit):
+    """No number holds a space, so that key stays with the window, where it plays and pauses."""
+
+    def event(self, event: QEvent, /) -> bool:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.key() == Qt.Key.Key_Space
+            and event.type() == QEvent.Type.ShortcutOverride
+        ):
+            self.editingFinished.emit()
+            event.ignore()
+            return True
+        return super().event(event)
+
+
+def typeset(symbol: str) -> str:
+    """Rich text for a symbol such as k_spread, rho_max or κ1. A mere word is no symbol, and gives nothing."""
+    found = re.fullmatch(r"(rho|tau|dt|Δ?\w)(?:_(\w+)|(\d))?", symbol)
+    if not found:
+        return ""
+    letter, index = (_GREEK.get(part, part) for part in (found[1], found[2] or found[3] or ""))
+    return f"<i>{letter}</i>" + f"<sub>{index}</sub>" * bool(index)
 
 
 def shown(value: Value) -> str:
@@ -47,8 +73,9 @@ class Editor(QWidget):
 
         name = plain_label(parameter.label)
         name.setMinimumWidth(40)
-        notes = [parameter.symbol, "" if parameter.live else "restarts"]
+        notes = [typeset(parameter.symbol), "" if parameter.live else "restarts the run"]
         note = plain_label(" · ".join(filter(None, notes)), look="quiet")
+        note.setTextFormat(Qt.TextFormat.RichText)
         note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         control = self._make_control()
         control.setAccessibleName(parameter.label)
@@ -66,7 +93,11 @@ class Editor(QWidget):
             top.addWidget(self.reset)
         layout.addWidget(self.problem)
         self.setLayout(layout)
-        effect = "Acts on the next step." if parameter.live else "Changing it restarts the run."
+        effect = (
+            "Acts on the next step."
+            if parameter.live
+            else "It decides how the run begins, so a change starts the run again."
+        )
         self.setToolTip(tip(f"{parameter.help}\n{parameter.name}: {parameter.allowed}. {effect}"))
         self._display(default)
 
@@ -86,7 +117,8 @@ class Editor(QWidget):
             self.choice = Choice(((choice, choice) for choice in parameter.choices), self._commit)
             self.choice.setFixedWidth(104)
             return self.choice
-        self.entry = QLineEdit()
+        self.entry = QLineEdit() if isinstance(parameter.default, str) else NumberField()
+        self.entry.returnPressed.connect(self._leave_text)
         self.entry.editingFinished.connect(self._on_typed)
         if not isinstance(parameter.default, str):
             self.entry.setFixedWidth(68)
@@ -126,6 +158,10 @@ class Editor(QWidget):
         self._commit(
             self._value_at(tick), self._gesture if self.slider and self.slider.isSliderDown() else None
         )
+
+    def _leave_text(self) -> None:
+        if self.entry and not self.slider:  # else the next Space would be typed into the formula
+            self.entry.clearFocus()
 
     def _browse(self) -> None:
         name = QFileDialog.getOpenFileName(

@@ -1,20 +1,14 @@
-"""A pyqtgraph surface in the window's colours, which can be saved as PNG or SVG."""
+"""A pyqtgraph surface in the window's colours."""
 
 import html
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, QSize
-from PySide6.QtGui import QColor, QFont, QGuiApplication, QImage, QPainter
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtGui import QFont, QGuiApplication
 
-from ...lab.files.writing import atomic
 from ...models.core.frame import Array
 from .style import theme
-
-PICTURE_FILTER = "PNG image (*.png);;SVG drawing (*.svg)"
 
 
 def pen(index: int, values: Array | None = None) -> Any:
@@ -70,31 +64,3 @@ class Graphs(pg.GraphicsLayoutWidget):
         plot.titleLabel.setMinimumWidth(0)  # a long title must not push the plot out of view
         plot.titleLabel.updateMin = lambda: None
         plot.titleLabel._sizeHint = {}
-
-    def save(self, path: Path) -> None:
-        with atomic(path) as scratch:
-            if path.suffix.lower() == ".svg":
-                target = QSvgGenerator()
-                target.setFileName(str(scratch))
-                target.setSize(self.size())
-                target.setViewBox(self.rect())
-                target.setResolution(self.logicalDpiX())
-                self._paint(target, self.size())
-            else:
-                image = QImage(self.size() * 3, QImage.Format.Format_RGB32)
-                self._paint(image, image.size())
-                if not image.save(str(scratch)):
-                    raise OSError("the image could not be saved")
-
-    def _paint(self, target: Any, size: QSize) -> None:
-        area, painter = QRectF(0, 0, size.width(), size.height()), QPainter(target)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.fillRect(area, QColor(theme().ground))
-        curves = [item for item in self.scene().items() if isinstance(item, pg.PlotCurveItem)]
-        pens = [curve.opts["pen"] for curve in curves]
-        for curve, old in zip(curves, pens, strict=True):
-            curve.setPen(pg.mkPen(old.color(), width=1.4 * size.width() / self.width()) if old else None)
-        self.scene().render(painter, area, self.sceneRect())
-        painter.end()
-        for curve, old in zip(curves, pens, strict=True):
-            curve.setPen(old)

@@ -12,7 +12,7 @@ from .basics import sentence
 
 class Messages(QObject):
     said = Signal(str)  # in passing, for the status line; an empty text clears it
-    told = Signal(str, bool, object)  # for the banner: the text, whether it is a problem, and a button
+    told = Signal(str, bool, object)  # for the banner: the text, whether it is a problem, and its buttons
 
     def say(self, text: str) -> None:
         self.said.emit(text)
@@ -26,7 +26,7 @@ class Messages(QObject):
     def saved(self, path: Path, what: str = "") -> None:
         folder = QUrl.fromLocalFile(str((path if path.is_dir() else path.parent).resolve()))
         self.told.emit(
-            f"Saved {what}{path}", False, ("Show folder", lambda: QDesktopServices.openUrl(folder))
+            f"Saved {what}{path}", False, {"Show folder": lambda: QDesktopServices.openUrl(folder)}
         )
 
     def attempt(self, work: Callable[[], object]) -> None:

@@ -60,6 +60,11 @@ class Timeline:
         self._mark_end()
 
     @property
+    def origin(self) -> Scenario:
+        """As it was opened."""
+        return self._origin
+
+    @property
     def can_undo(self) -> bool:
         return any(edit.step <= self.run.step for edit in self._done)
 
@@ -155,6 +160,20 @@ class Timeline:
         self._done = [replace(edit, step=0) for edit in self._done if not parameter_set]
         self.revision += bool(values)
         self._label = -1, self._label[1]
+
+    def rewrite(self, old: Event, new: Event | None) -> None:
+        """Change or delete an event, and go back to the start. If the run would not work, nothing changes."""
+        events = list(self.run.scenario.events)
+        if (index := next((at for at, event in enumerate(events) if event is old), None)) is None:
+            raise InputError("that event is no longer part of the run")
+        events[index : index + 1] = [new] if new else []
+        events.sort(key=lambda event: event.step)
+        self._begin(replace(self.run.scenario, events=tuple(events)).checked())
+        self._done, self._undone = [], []
+        self.revision += 1
+        if not old.improvised:
+            self._origin = replace(self._origin, about=relabelled(self._origin.about, ["its events"]))
+            self._label = -1, self._origin.about
 
     def to_save(self) -> Scenario:
         """The scenario. With timed edits, its length is how far it got, so that `run` ends where it did."""

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ import tomli_w
 
 from ...models.bases.model import Model
 from ...models.core.attachments import path_of, stamped
-from ...models.core.errors import InputError, at, unknown
+from ...models.core.errors import InputError, InputNote, at, unknown
 from ...models.core.parameters import Value, filled
 from ...models.core.world import AREAS, World, WorldObject, free_id
 from ...models.registry import added, model_named
@@ -30,13 +31,21 @@ ObjectReader = Callable[[ObjectEntry], WorldObject]
 
 def load_scenario(name: str | Path) -> Scenario:
     """A scenario from a file, a preset's name, a model's name for its defaults, or a folder of results."""
+    first, *others = load_scenarios(name)
+    if others:
+        warnings.warn(f"{name} holds a comparison; only its first run is used here", InputNote, stacklevel=2)
+    return first
+
+
+def load_scenarios(name: str | Path) -> list[Scenario]:
+    """As `load_scenario`, but both runs of a saved comparison."""
     path = Path(name)
     if not presets.is_file(path):
         known, has_scenario = presets.plain_name(name), presets.is_file(path / "scenario.toml")
         if known in presets.paths() and (known == str(name) or not has_scenario):
             path = presets.paths()[known]
         elif known in (*added(), *presets.families()) and (known == str(name) or not has_scenario):
-            return default_scenario(model_named(known))
+            return [default_scenario(model_named(known))]
         elif has_scenario:
             path = path / "scenario.toml"
         elif known in presets.study_paths():
@@ -44,7 +53,13 @@ def load_scenario(name: str | Path) -> Scenario:
         elif not path.suffix and not presets.is_file(path, or_folder=True):
             raise unknown("preset", str(name), [*presets.paths(), *added()])
     with at(name):
-        return replace(from_table(located(read_toml(path), path.parent)), files=(path.resolve(),))
+        scenarios = [from_table(located(table := read_toml(path), path.parent))]
+        if second := table.get("beside"):
+            with at("beside"):
+                if "beside" in second:
+                    raise InputError("a comparison holds two runs, and no more")
+                scenarios.append(from_table(located(second, path.parent)))
+    return [replace(scenario, files=(path.resolve(),)) for scenario in scenarios]
 
 
 def located(data: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -62,8 +77,10 @@ def located(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     return data
 
 
-def save_scenario(scenario: Scenario, path: Path) -> None:
-    write_text(path, to_toml(scenario))
+def save_scenario(scenario: Scenario, path: Path, beside: Scenario | None = None) -> None:
+    """With a second run `beside` it, the file holds a comparison."""
+    second = re.sub(r"^(\[+)", r"\1beside.", to_toml(beside), flags=re.MULTILINE) if beside else ""
+    write_text(path, to_toml(scenario) + (f"\n[beside]\n{second}" if second else ""))
 
 
 def from_table(data: dict[str, Any]) -> Scenario:
@@ -257,3 +274,25 @@ def _action_table(action: Action) -> dict[str, Any]:
             return {"spawn": {"shape": to_wkt(shape), "count": count}}
         case Withdraw(shape, count):
             return {"withdraw": {"shape": to_wkt(shape), "count": count}}
+
+
+def action_text(action: Action) -> str:
+    """As one line of a scenario file."""
+    return _assignments(_action_table(action))[0]
+
+
+def parse_action(model: type[Model], text: str) -> Action:
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this cannot be read: {error}") from None
+
+    def read(entry: ObjectEntry) -> WorldObject:
+        if not entry.id:
+            raise InputError("the object needs an id")
+        item = WorldObject(
+            entry.id, entry.kind.strip().lower(), parse_wkt(entry.shape), entry.model_extra or {}
+        )
+        return checked_object(model, item)
+
+    return _read_action(validated(EventEntry, table | {"step": 0}), read)

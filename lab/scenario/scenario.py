@@ -186,7 +186,7 @@ def default_view(model: type[Model], given: Mapping[str, Any] | None = None) -> 
     overlays = {"overlays": list(model.quantities("overlay"))}
     view = validated(View, {**overlays, **model.view, **(given or {})})
     used: list[tuple[Role, list[str]]] = [
-        ("value", [view.colour]),
+        ("value", [view.colour, view.histogram]),
         ("field", [view.field, view.arrows]),
         ("overlay", view.overlays),
         ("metric", view.plots),

@@ -21,6 +21,14 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 
 
+class Try(Table):
+    """Something to try, which one click applies."""
+
+    label: str
+    set: Annotated[dict[str, Any], Field(min_length=1)]  # parameters, or OBJECT.OPTION
+    restart: bool = False
+
+
 class About(Table):
     title: str = ""
     source: str = ""
@@ -28,6 +36,7 @@ class About(Table):
     fidelity: Literal["published", "altered", "ours"] = "ours"
     caveat: str = ""  # what of the source does not reproduce
     featured: bool = False
+    tries: list[Try] = []
 
 
 class View(Table):
@@ -46,6 +55,8 @@ class View(Table):
     poster: Positive | None = None  # the model time that a still picture shows; the end by default
     plots: list[str] = []
     chart: str = ""  # one of the model's own, above the plots
+    histogram: str = ""  # a value of the agents
+    log_scale: bool = False  # of the plots
     theme: Literal["dark", "light"] = "dark"
     clock: bool = True
     scale_bar: bool = True
@@ -147,6 +158,7 @@ class ScenarioFile(Table):
     events: Annotated[list[EventEntry], Field(max_length=MAX_EVENTS)] = []
     view: View = View()
     expect: Expect = Expect()
+    beside: dict[str, Any] | None = None  # in a comparison, the whole second scenario
 
 
 AnyTable = TypeVar("AnyTable", bound=Table)

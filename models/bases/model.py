@@ -70,6 +70,7 @@ class Model:
     time_unit: ClassVar[str] = ""
     default_steps: ClassVar[int] = 1000
     view: ClassVar[Mapping[str, Any]] = {}  # defaults for a scenario's [view]
+    outcome: ClassVar[tuple[str, ...]] = ()  # metrics that sum up a finished run; by default those plotted
     glyph: ClassVar[str] = "dart"  # or "disc"
     add_hint: ClassVar[str] = ""  # what the Add tool does; empty if the model has none
 

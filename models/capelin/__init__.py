@@ -3,4 +3,8 @@
 TITLE = "Fish schools"
 PAPER = "Barbaro et al. 2008"
 ORDER = 4
-MODELS = ("migration", "capelin", "birnir")
+MODELS = {
+    "migration": "The capelin's spawning migration",
+    "capelin": "Capelin schools",
+    "birnir": "Birnir's equations",
+}

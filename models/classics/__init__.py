@@ -3,14 +3,14 @@
 TITLE = "Classics"
 PAPER = "Vicsek, Couzin, others"
 ORDER = 8
-MODELS = (
-    "vicsek",
-    "couzin",
-    "huth-wissel",
-    "morse",
-    "cucker-smale",
-    "boids",
-    "followers",
-    "gueron",
-    "spacing",
-)
+MODELS = {
+    "vicsek": "Vicsek particles",
+    "couzin": "Couzin's three zones",
+    "huth-wissel": "Huth and Wissel's fish",
+    "morse": "Morse particles",
+    "cucker-smale": "Cucker-Smale flock",
+    "boids": "Boids",
+    "followers": "Followers: a mill and a file",
+    "gueron": "Gueron's herd",
+    "spacing": "Mogilner's spacing",
+}

@@ -89,6 +89,10 @@ class World:
             return replace(self, objects=tuple(new if item.id == new.id else item for item in self.objects))
         return replace(self, objects=(*self.objects, new))
 
+    def misses(self, shape: BaseGeometry) -> bool:
+        """Whether there is a room, and the shape lies wholly outside it."""
+        return self.outline is not None and not self.outline.dwithin(shape, 1e-4 * self.outline.length)
+
     def without(self, object_id: str) -> "World":
         gone = self.get(object_id)
         return replace(self, objects=tuple(item for item in self.objects if item is not gone))

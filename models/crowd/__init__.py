@@ -3,4 +3,6 @@
 TITLE = "Crowds"
 PAPER = "Chen et al. 2012"
 ORDER = 1
-MODELS = ("crowd",)
+MODELS = {
+    "crowd": "Crowd in a room",
+}

@@ -111,6 +111,7 @@ class Crowd(AgentModel):
         "pace": 1.0,
     }
     glyph = "disc"
+    outcome = ("evacuation_time", "escaped")
     add_hint = "Click or drag a circle to add people."
 
     @classmethod

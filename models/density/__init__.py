@@ -3,4 +3,6 @@
 TITLE = "Clumps and fronts"
 PAPER = "Reviewed by Wong 2011"
 ORDER = 7
-MODELS = ("density",)
+MODELS = {
+    "density": "Clumps, swarms and fronts",
+}

@@ -3,4 +3,7 @@
 TITLE = "Kinetic swarms"
 PAPER = "Fetecau 2011"
 ORDER = 6
-MODELS = ("kinetic", "kinetic-agents")
+MODELS = {
+    "kinetic": "Fetecau's kinetic swarm",
+    "kinetic-agents": "Velocity-jump particles",
+}

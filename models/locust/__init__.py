@@ -3,4 +3,8 @@
 TITLE = "Locusts"
 PAPER = "Zhang 2017"
 ORDER = 3
-MODELS = ("locust", "locust-field", "czirok")
+MODELS = {
+    "locust": "Locust hopper bands",
+    "locust-field": "Locusts as a continuum",
+    "czirok": "Marching on a loop",
+}

@@ -3,4 +3,7 @@
 TITLE = "Predators and prey"
 PAPER = "Chen et al. 2012"
 ORDER = 2
-MODELS = ("hunt", "ring")
+MODELS = {
+    "hunt": "Prey with contagious fear",
+    "ring": "Rings round a predator",
+}

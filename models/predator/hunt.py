@@ -172,7 +172,7 @@ class Hunt(Prey):
             notices.append("Fear spreads more slowly than this contagion asks. Lower time_step.")
         return " ".join(filter(None, notices))
 
-    @agent_value("Fear", limits=(0.0, 0.5), colours="heat")
+    @agent_value("Fear", limits=(0.0, 0.2), colours="heat")
     def fear(self) -> Array:
         """From 0 when calm to 1/2, at which a prey runs twice as fast."""
         return self.agents["fear"]

@@ -57,7 +57,7 @@ def draw_panels(sheet: Sheet, panels: Sequence[Panel]) -> None:
     em, gap = sheet.em, _GAP * sheet.em
     width = (sheet.width - gap * (columns - 1)) / columns
     height = min(max(width / aspect, 2.5 * em), 1.25 * width, max(0.62 * sheet.width, 30 * em))
-    paper, keys, scales = Paper(sheet), dict[str, Key](), list[tuple[float, str]]()
+    paper, keys, scales = Paper(sheet), dict[object, Key](), list[tuple[float, str]]()
     for group in groups:
         if len(groups) > 1:
             sheet.paragraph(group[0].run, Rect(0, sheet.top, sheet.width, 0), bold=True)
@@ -86,7 +86,9 @@ def draw_panels(sheet: Sheet, panels: Sequence[Panel]) -> None:
                 else:
                     found = _draw_line(sheet, panel, panels, rect)
                 if panel.take.scenario.view.colour_bar:
-                    keys |= {f"{key.label}{key.limits}": key for key in found}
+                    for key in found:
+                        if key.exceeded or (key.label, key.limits) not in keys:
+                            keys[key.label, key.limits] = key
             sheet.top = max(sheet.top, top + height) + 0.3 * em
     sheet.legend(_entries(sheet, panels))
     sheet.colour_bars(list(keys.values()))
@@ -138,7 +140,7 @@ def _scale_bar(sheet: Sheet, rect: Rect, scale: float, unit: str) -> None:
     x, y = rect.x + 0.2 * sheet.em, rect.bottom + 0.75 * sheet.em
     look = {"color": sheet.theme.plain, "linewidth": 0.18 * sheet.em, "solid_capstyle": "butt"}
     sheet.page.add_line(Line2D([x, x + length * scale], [y, y], gid="scale-bar", **look))  # pyright: ignore[reportArgumentType]
-    sheet.text(f"{number(length)} {unit}", x + length * scale + 0.4 * sheet.em, y)
+    sheet.text(f"{number(length)} {unit or 'in model units'}", x + length * scale + 0.4 * sheet.em, y)
     sheet.top = max(sheet.top, y + 0.5 * sheet.em)
 
 

@@ -147,8 +147,14 @@ class Sheet:
     def colour_bars(self, keys: Sequence[Key]) -> None:
         """Each has its label on its left, or above it where the sheet is narrow."""
         em, x, y = self.em, math.inf, 0.0
+        longest = max((self.measure(key.label) for key in keys), default=0) + em
+        in_a_column = 2 * (longest + 13 * em) > self.width
         for key in keys:
-            label, ends = self.measure(key.label) + em, [self.measure(number(end)) / 2 for end in key.limits]
+            label, ends = (
+                self.measure(key.label) + em,
+                [self.measure(key.written(end)) / 2 for end in key.limits],
+            )
+            label = longest if in_a_column else label
             length = min(12 * em, self.width - sum(ends) - 1)
             if (stacked := label + length + ends[1] > self.width) or x + label + length + ends[
                 1
@@ -180,7 +186,7 @@ class Sheet:
             self.page.add_line(
                 Line2D([x, x], [bar.bottom, bar.bottom + 1.5], color=self.theme.plain, linewidth=0.4)
             )
-            self.text(number(value), x, bar.bottom + 0.85 * self.em, ha="center")
+            self.text(key.written(value), x, bar.bottom + 0.85 * self.em, ha="center")
 
     # Plots.
 

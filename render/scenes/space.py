@@ -178,7 +178,12 @@ class SpaceScene(Scene):
             else:
                 others = self.beside.values.get(self.view.colour) if self.beside else None
                 limits = quantity.limits or self._value_range.of(values, self.view.colour, others)
-                key = Key(self.label(quantity), limits, colours)
+                key = Key(
+                    self.label(quantity),
+                    limits,
+                    colours,
+                    bool(quantity.limits and (values > 1.001 * limits[1]).any() and limits[1] > 0),
+                )
         self._draw_glyphs(
             painter, frame.position, frame.heading, values, limits, colours, size, self.model.glyph == "disc"
         )

@@ -47,6 +47,7 @@ class Trails:
         """Take in a frame. Returns world segments (m, 2, d), and how fresh each is from 0 to 1."""
         newest = self.take(frame, pace, only)
         span = pace * min(LONGEST, max(1.5, 100 / max(1, len(frame.id) if only is None else 1)))
+        span *= 0.25 if frame.dimensions == 3 and only is None else 1  # in depth, long trails are a tangle
         pieces = [
             (1 - (frame.time - time) / span, piece)
             for time, piece in (*self._pieces, (frame.time, newest))

@@ -57,7 +57,8 @@ class Camera:
         self.centre += (1 - math.exp(-seconds / 0.15)) * (centre - self.centre)
         if self.fitted:
             self.half = self.half + (1 - math.exp(-seconds / 1.0)) * (half - self.half)
-            needed = 0.9 * half + np.abs(centre - self.centre)[:2]
+            share = 1.04 if len(frame.predator_position) else 0.9  # a predator is at the edge, and must show
+            needed = share * half + np.abs(centre - self.centre)[:2]
             self.half = np.maximum(self.half, needed) if seconds else self.half
 
     def zoom(self, factor: float, pixel: Array) -> None:

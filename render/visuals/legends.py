@@ -22,6 +22,10 @@ class Key:
     label: str
     limits: tuple[float, float]
     colours: Array
+    exceeded: bool = False  # some values lie above the limits, and take the last colour
+
+    def written(self, value: float) -> str:
+        return "≥" * bool(self.exceeded and value == self.limits[1]) + number(value)
 
 
 @dataclass(frozen=True)
@@ -109,7 +113,7 @@ class Legends:
         right, y = self._rect.right - MARGIN, self._rect.y + 23 if above else self._rect.bottom - 18
         width = min(130, self._rect.width / 7)
         for key in keys:
-            low, high = (number(limit) for limit in key.limits)
+            low, high = map(key.written, key.limits)
             spare = max(0.0, (text_width(key.label, 12) - width) / 2)
             before, after = (max(spare, text_width(text, 11) + 6) for text in (low, high))
             bar = Rect(right - after - width, y, width, 7)

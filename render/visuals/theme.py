@@ -71,6 +71,7 @@ _RAMPS = {
     ("dark", "backdrop", "sea"): ((0.19, 0.56), (0.07, 0.10, 0.085, 0.085), (285, 260, 220, 175)),
     ("dark", "picture", "sequential"): ((0.20, 0.95), (0.03, 0.11, 0.11, 0.15), (280, 255, 175, 105)),
     ("dark", "picture", "heat"): ((0.19, 0.96), (0.03, 0.16, 0.18, 0.11), (275, 320, 400, 460)),
+    ("print", "agents", "heat"): ((0.80, 0.42), (0.02, 0.15, 0.17), (95, 65, 15)),  # white would not show
     ("light", "agents", "sequential"): ((0.80, 0.35), (0.16, 0.10, 0.15), (125, 205, 295)),
     ("light", "agents", "heat"): ((0.97, 0.54), (0.01, 0.15, 0.21), (100, 70, 25)),
     ("light", "backdrop", "sequential"): ((0.76, 0.97), (0.08, 0.05, 0.012), (190, 235, 270)),
@@ -101,7 +102,8 @@ def colour_map(theme: str, use: Use, name: str) -> Array:
         if name == "categories":
             inks = np.array([list(bytes.fromhex(code[1:])) for code in _PRINT_CATEGORIES.split()], np.uint8)
             return inks[np.arange(256) * (CATEGORIES + 1) // 256]
-        return colour_map("light", use, name)
+        if (theme, use, name) not in _RAMPS:
+            return colour_map("light", use, name)
     if name == "cyclic":
         return _from_oklch(np.full(256, bright), np.full(256, 0.135), 360 * share + 70)
     if name == "categories":

@@ -151,14 +151,19 @@ def test_pictures_plots_charts_and_films_are_exported(ui, tmp_path):
         dialog.kind.choose(".gif")
         dialog.accept()
 
-    ui.answer(tmp_path / "a.png", tmp_path / "b.svg", tmp_path / "c.csv", film, tmp_path / "d")
+    def save(dialog):
+        dialog.accept()
+
+    ui.answer(tmp_path / "a.png", save, tmp_path / "b.svg", save, tmp_path / "c.pdf", film, tmp_path / "d")
     ui.do("picture")
     ui.do("plots")
     ui.window.right.spectrum.export_asked.emit()
     ui.do("film")
     ui.finish_tasks()
-    assert Image.open(tmp_path / "a.png").height == 1800 and "<polyline" in (tmp_path / "b.svg").read_text()
-    assert len(list(csv.reader((tmp_path / "c.csv").read_text().splitlines()))) > 20
+    assert (
+        Image.open(tmp_path / "a.png").height == 1800 and ">Time</text>" in (tmp_path / "b.svg").read_text()
+    )
+    assert len(list(csv.reader((tmp_path / "c-curves.csv").read_text().splitlines()))) > 20
     assert len(movie_frames(tmp_path / "d.gif")) == pytest.approx(
         40 / ui.viewer.snapshot.pace * 30 + 1, abs=1
     )
