@@ -11,6 +11,7 @@ from PySide6.QtGui import QTextDocument
 _MATHS = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
 # The manual's LaTeX, in the spelling that matplotlib's typesetter knows.
 _SPELLING = {"lt": "<", "gt": ">", "le": r"\leq ", "ge": r"\geq ", "ne": r"\neq ", "lvert": "|", "rvert": "|"}
+_SPACE = "&nbsp;" * 8
 _PIXELS = 15  # the size of the type
 
 
@@ -41,7 +42,7 @@ def typeset_markdown(markdown: str, ink: str, ratio: float) -> str:
         pictures = (
             formula(part.replace(r"\frac", r"\dfrac") if found[1] else part, ink, ratio) for part in parts
         )
-        formulas.append("&emsp;&emsp;" * bool(found[1]) + " &emsp;&emsp;".join(pictures))
+        formulas.append(_SPACE * bool(found[1]) + f" {_SPACE}".join(pictures))
         return f"FORMULA{len(formulas) - 1}X"
 
     prose = re.sub(r"!\[.*?\]\(.*?\)", "", _MATHS.sub(set_aside, markdown))

@@ -118,7 +118,7 @@ def histogram_of(run: Run) -> Chart | None:
         titled(quantity.label, quantity.unit * run.scenario.has_units),
     )
     if not len(values):
-        return Chart(f"Histogram at t = {run.time:g}", label, "Agents")
+        return None
     low, high = SteadyRange().of(np.array([values.min(), values.max()]))
     low, high = quantity.limits or (low, high)
     bins = int(np.clip(np.sqrt(len(values)), 8, 40))

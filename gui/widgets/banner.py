@@ -55,7 +55,7 @@ class Banner(QFrame):
         self._expiry.stop() if problem or lasting else self._expiry.start()
 
     def _place(self) -> None:
-        needed = self.label.fontMetrics().horizontalAdvance(self.label.text()) + 64
+        needed = max(map(self.label.fontMetrics().horizontalAdvance, self.label.text().split("\n"))) + 64
         needed += sum(button.sizeHint().width() + 6 for button in self.buttons if not button.isHidden())
         width = min(needed, self._parent.width() - 40)
         height = max(self.heightForWidth(width), 36)

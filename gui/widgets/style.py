@@ -55,7 +55,7 @@ def apply_theme(name: str) -> None:
             font-weight: bold; text-align: left; border: none; border-top: 1px solid {border}; padding: 6px 0 4px 0;
         }}
         QPushButton[heading="true"]:focus {{ color: {inks.cool}; }}
-        QCheckBox::indicator:unchecked {{ border: 1px solid {inks.faint}; border-radius: 2px; background: {entry}; }}
+        QCheckBox::indicator:unchecked, QListView::indicator:unchecked {{ border: 1px solid {inks.faint}; border-radius: 2px; background: {entry}; }}
         QFrame#banner {{ background: {panel}; border: 1px solid {border}; border-radius: 6px; }}
         QFrame#banner[problem="true"] {{ border-color: {inks.danger}; }}
     """)
