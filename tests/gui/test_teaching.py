@@ -96,7 +96,7 @@ def test_a_door_moves_by_exactly_a_metre_and_the_comparison_is_one_document(ui, 
     )
     assert first == door.shape and np.subtract(second.bounds, first.bounds).tolist() == [1, 0, 1, 0]
     assert not ui.window.documents.unsaved()
-    ui.open(load_scenario("vicsek"))
+    ui.open(load_scenario("hunt/fear-wave"), "hunt/fear-wave")
     ui.window.documents.open(str(tmp_path / "both.toml"))
     ui.settle()
     assert [frame.world.get(door.id).shape for frame in ui.viewer.frames] == [first, second]
