@@ -44,7 +44,7 @@ class Take:
 def parse_times(text: str) -> tuple[float, ...]:
     """Model times, parted by commas, or by semicolons where they have decimal commas."""
     parts = text.replace(",", ".").split(";") if ";" in text else text.replace(",", " ").split()
-    times = sorted({_TIME.parse(part.strip()) for part in parts if part.strip()})
+    times = sorted({float(_TIME.parse(part.strip())) for part in parts if part.strip()})
     if len(times) > MOST_MOMENTS:
         raise InputError(f"these are {len(times)} moments; a figure holds at most {MOST_MOMENTS}")
     return tuple(times)

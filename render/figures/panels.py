@@ -199,7 +199,7 @@ def _entries(sheet: Sheet, panels: Sequence[Panel]) -> list[Entry]:
             if item.id in frame.shut:
                 signs[f"{label}, shut"] = Sign(f"{label}, shut", "line", LOOKS["shut"][0])
             elif looks[item.kind] in _NAMED_LOOKS:
-                label = f"Measuring {item.kind}" if looks[item.kind] == "gauge" else label
+                label = f"Measuring {item.kind}" if item.kind in ("line", "area") else label
                 signs[label] = Sign(label, "area" if item.shape.area else "line", LOOKS[looks[item.kind]][0])
     entries = [Entry(sign.label, _look(sign, getattr(sheet.theme, sign.ink))) for sign in signs.values()]
     if any(panel.frame.space_time and panel.frame.space_time.leftward is not None for panel in panels):
