@@ -11,7 +11,6 @@ Entry = tuple[str, str, str]  # as PyInstaller has it: the name in the bundle, t
 UNUSED_MODULES = [
     *(
         "tkinter",
-        "matplotlib",
         "pandas",
         "IPython",
         "pytest",
@@ -30,6 +29,7 @@ _PLUGINS = (
 )
 _UNUSED_FILES = re.compile(
     rf"PySide6/(Qt/)?(translations/|qml/|plugins/(?!{_PLUGINS}))|vispy/(glsl|io/_data)/"
+    r"|matplotlib/mpl-data/(sample_data|images)/"
 )
 # On Linux the graphics driver is the system's, and must get the system's versions of these.
 _SYSTEMS_OWN = (

@@ -17,6 +17,7 @@ analysis = Analysis(
         *collect_submodules("swarmscope"),
         *collect_submodules("distributed", lambda name: ".tests" not in name and ".dashboard" not in name),
         *collect_submodules("vispy.gloo", lambda name: ".tests" not in name),
+        *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")),
         "vispy.app.backends._pyside6",
         "vispy.app.backends._egl",
     ],
@@ -28,6 +29,7 @@ analysis = Analysis(
         *collect_data_files("distributed", includes=["*.yaml"]),
         *copy_metadata("swarmscope", recursive=True),  # with each library's licence text
     ],
+    hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     excludes=slimming.UNUSED_MODULES,
 )
 analysis.binaries, analysis.datas = slimming.slimmed(analysis.binaries, analysis.datas, Path(workpath))
