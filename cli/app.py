@@ -21,11 +21,10 @@ from .convert import convert
 from .doctor import doctor
 from .figure import figure
 from .import_plan import import_plan
-from .list import list_presets
 from .prepare import prepare
+from .presets import list_presets, show
 from .record import record
 from .run import run
-from .show import show
 from .stability import stability
 from .sweep import sweep
 from .usage import in_plain_words

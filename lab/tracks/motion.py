@@ -58,7 +58,8 @@ def moves_for_counting(tracks: Tracks, world: World) -> tuple[Array, Array]:
     """Where the move to each sample starts and ends, each (samples, 2), as measuring lines should see it.
 
     Someone on a line still counts as where they came from, so touching it is no crossing. A simulator does not
-    write the step through the door, so a track that ends heading off the floor is carried on a little.
+    write the step through the door, so a track that ends heading off the floor, or within a step of its edge, is carried
+    on a little.
     """
     order, starts = tracks.by_track, _starts(tracks)
     position, rows, on_line = tracks.position[order, :2], np.arange(len(order)), np.zeros(len(order), bool)
@@ -81,6 +82,12 @@ def moves_for_counting(tracks: Tracks, world: World) -> tuple[Array, Array]:
         onward = position[ends] + 3 * step[ends]
         leaving = ~shapely.intersects_xy(world.outline, *onward.T)
         after[ends[leaving]] = onward[leaving]
+        # In a queue the last step that was written can be a halt or a sidestep, and the next a full one.
+        gone = ends[~leaving & (tracks.frame[order[ends]] < tracks.frame[-1])]
+        ways = shapely.shortest_line(shapely.points(position[gone]), world.outline.boundary)
+        out = np.diff(shapely.get_coordinates(ways).reshape(-1, 2, 2), axis=1)[:, 0]
+        near = lengths(out) <= np.quantile(lengths(step), 0.95)
+        after[gone[near]] = (position[gone] + 2 * out)[near]
     moves = np.empty((2, *position.shape))
     moves[:, order] = before, after
     return moves[0], moves[1]

@@ -48,6 +48,7 @@ def test_parameters_act_live_restart_or_are_refused(ui):
 
 
 def test_play_step_seed_and_the_end_of_a_run(ui):
+    ui.window.guide.showing_off = False
     first = ui.frame.position.copy()
     ui.do("step")
     assert ui.frame.step == 1
@@ -267,7 +268,8 @@ def test_every_model_draws_all_its_layers_in_both_themes(ui):
                 for option in reversed(range(choice.count())):
                     ui.viewer.change_view({key: choice.itemData(option)})
                     ui.settle()
-            ui.do("model_page")
+            if index % 8 == 0:  # a slow test typesets them all
+                ui.do("model_page")
             for page in ui.window.findChildren(Page):
                 assert ui.viewer.scene.model.source[:15] in page.text.toPlainText()
                 page.close()

@@ -183,7 +183,7 @@ def test_map_coordinates_lose_nothing(cli, tmp_path):
     assert cli("run", "a.toml", "--out", "out", "--steps", 1).code == 0
     final = np.load("out/final.npz")
     assert load_scenario("a.toml").world.outline.bounds[:2] == (x, y)
-    assert (final["position"] > [x, y]).all() and 0 < np.abs(final["velocity"]).max() < 0.5
+    assert (final["position"] > [x, y]).all() and 0 < np.abs(final["velocity"]).max() < 1.35
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def plain_decision(model, i):
         offset -= model.torus[2] * np.rint(offset / model.torus[2])
     kind, inner, zones = 2 * (offset * way < 0) + (others != way), 0.0, []
     for size, row in ((p.repulsion_zone, 0), (p.alignment_zone, 1), (p.attraction_zone, 0)):
-        sensed = (inner <= abs(offset)) & (abs(offset) < inner + size) & (signs(p.submodel)[row, kind] != 0)
+        sensed = (inner <= abs(offset)) & (abs(offset) < inner + size) & (signs(p)[row, kind] != 0)
         bell = np.exp(-((abs(offset) - inner - size / 2) ** 2) / (2 * size**2))
         bell /= (2 * np.pi * size**2) ** {"printed": 1, "unit-area": 0.5}[p.kernel_factor]
         zones.append(sensed * (bell if p.kernels else 1.0))

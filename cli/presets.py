@@ -1,9 +1,12 @@
-"""`swarmscope list`"""
+"""`swarmscope list` and `swarmscope show`"""
 
 import json
+import sys
 from typing import Annotated
 
 import typer
+
+from .common import ScenarioName, scenario_from
 
 
 def list_presets(
@@ -29,3 +32,11 @@ def list_presets(
     print("\nStudies, for `swarmscope sweep`")
     for name, title in study_titles().items():
         print(f"  {name:{width}}  {title}")
+
+
+def show(name: ScenarioName) -> None:
+    """Print a scenario as TOML, with every value filled in, to copy and edit."""
+    from ..lab.scenario.file import to_toml
+
+    # TOML is UTF-8 whatever the terminal's code page.
+    sys.stdout.buffer.write(to_toml(scenario_from(name)).encode())
