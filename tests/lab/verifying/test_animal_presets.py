@@ -38,6 +38,17 @@ SAME_PATTERN = [
     ("couzin", "torus-2d torus-3d", "a torus, in a plane and in space"),
     ("couzin", "highly-parallel-2d highly-parallel-3d", "one straight course, in a plane and in space"),
     ("couzin", "dynamic-parallel-2d dynamic-parallel-3d memory", "a loose parallel group, as memory ends"),
+    (
+        "couzin",
+        "highly-parallel-2d highly-parallel-3d sorting-orientation sorting-turning",
+        "a straight course, sorted or not",
+    ),
+    (
+        "couzin",
+        "dynamic-parallel-2d dynamic-parallel-3d sorting-repulsion sorting-speed",
+        "a loose group, sorted or not",
+    ),
+    ("couzin", "sorting-orientation sorting-speed", "a trait that brings its bearers to the front"),
     ("capelin", "belt grazing-belt", "a belt, with or without food"),
     ("kinetic", "swarm hysteresis hunted", "a swarm, whatever is done to it afterwards"),
     ("density", "plateau flat-swarm band clump", "one group with sharp edges, by several laws"),
