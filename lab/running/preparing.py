@@ -19,6 +19,8 @@ from ..scenario.events import Add
 from ..scenario.file import load_scenario
 from .run import Run
 
+_FEW = 100
+
 
 def pending() -> list[str]:
     """The presets that have not been prepared. The window's first comes first, then one of each model."""
@@ -48,6 +50,8 @@ def _exercise(run: Run) -> None:
         run.measure(model.quantities("metric"))
 
     step_and_look()
+    if model.world.of_kind("exit") and len(run.frame().id) <= _FEW:
+        run.advance_to(100 * model.dt)  # some kernels wait until the first person is at the door
     left, bottom, right, top = model.box()
     centre = shapely.Point((left + right) / 2, (bottom + top) / 2)
     shapes = {"predator": centre, "solid": centre.buffer((right - left) / 40)}
