@@ -10,7 +10,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .lab.api import Result, simulate, stability
+    from .api.runs import Result, simulate, stability
     from .lab.plugins import load_plugin
     from .models.bases.swarm import Swarm
     from .models.core.errors import InputError, RunError
@@ -31,7 +31,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "lab.api": ("Result", "simulate", "stability"),
+    "api.runs": ("Result", "simulate", "stability"),
     "lab.plugins": ("load_plugin",),
     "models.core.errors": ("InputError", "RunError"),
     "models.core.parameters": ("Parameter",),

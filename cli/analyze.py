@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
+from ..api.progress import progress_bar
 from ..models.core.errors import InputError, at
-from .common import Dates, Fps, TrackColumns, TrackFiles, TrackPlan, TrackUnit, progress_bar, tell
+from .common import Dates, Fps, TrackColumns, TrackFiles, TrackPlan, TrackUnit, tell
 
 
 def _corners(flag: str, text: str) -> list[float]:

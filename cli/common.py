@@ -1,9 +1,7 @@
 """What several subcommands share."""
 
-import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -98,34 +96,3 @@ def use_threads(count: int | None) -> None:
 
     if count:
         set_threads(count)
-
-
-def _tell_window(done: float, total: float) -> None:
-    try:
-        print("progress", done, total, flush=True)
-    except OSError:  # the window has stopped reading, which is how it asks us to stop
-        raise KeyboardInterrupt from None
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
-    """Yields `report(done, total)`. The bar shows on a terminal only."""
-    if os.environ.get("SWARMSCOPE_PROGRESS"):  # the window started this process, and reads these lines
-        yield _tell_window
-        return
-
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import MofNCompleteColumn, Progress, ProgressColumn
-
-    from ..models.numerics.compiling import compiling
-
-    class CompilingColumn(ProgressColumn):
-        def render(self, task: object) -> str:
-            return compiling.status()
-
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn(), CompilingColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(escape(label), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)

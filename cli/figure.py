@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ..api.progress import progress_bar
 from ..models.core.errors import InputError, at, unknown
-from .common import Assignments, Seed, Threads, progress_bar, runs_from, scenario_from, tell, use_threads
+from .common import Assignments, Seed, Threads, runs_from, scenario_from, tell, use_threads
 
 if TYPE_CHECKING:
     from ..lab.scenario.scenario import Scenario

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from ..api.progress import progress_bar
 from ..models.core.errors import RunError
-from .common import progress_bar, use_threads
+from .common import use_threads
 
 
 def prepare(

@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from .common import Assignments, ScenarioName, Seed, Threads, progress_bar, runs_from, use_threads
+from ..api.progress import progress_bar
+from .common import Assignments, ScenarioName, Seed, Threads, runs_from, use_threads
 
 
 def record(

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ..api.progress import progress_bar
 from .common import (
     Assignments,
     ScenarioName,
@@ -13,7 +14,6 @@ from .common import (
     Steps,
     Threads,
     Time,
-    progress_bar,
     scenario_from,
     use_threads,
 )

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .common import Assignments, ScenarioName, progress_bar, scenario_from
+from ..api.progress import progress_bar
+from .common import Assignments, ScenarioName, scenario_from
 
 
 def stability(

@@ -8,8 +8,9 @@ from typing import Annotated
 
 import typer
 
+from ..api.progress import progress_bar
 from ..models.core.errors import InputError, RunError
-from .common import Assignments, Seed, Steps, Time, progress_bar
+from .common import Assignments, Seed, Steps, Time
 
 _MOST_LINES = 60
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..api.progress import progress_bar
 from ..lab.files.protection import locked
-from .common import Threads, progress_bar, use_threads
+from .common import Threads, use_threads
 
 if TYPE_CHECKING:
     from ..lab.verifying.verdict import Verdict

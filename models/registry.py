@@ -39,6 +39,14 @@ def add(model: "type[Model]") -> None:
     _added[model.name] = model
 
 
+def remove(name: str) -> None:
+    _added.pop(name, None)
+
+
+def is_built_in(model: object) -> bool:
+    return str(getattr(model, "__module__", "")).startswith("swarmscope.") and hasattr(model, "name")
+
+
 def models_in(module: ModuleType) -> "list[type[Model]]":
     from .bases.model import Model
 

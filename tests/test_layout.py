@@ -13,7 +13,7 @@ from swarmscope.models.registry import families, model_named
 
 
 def test_no_folder_has_more_than_16_modules():
-    tops = ("cli", "gui", "lab", "models", "render", "tests")
+    tops = ("api", "cli", "gui", "lab", "models", "render", "tests")
     folders = {path.parent for top in tops for path in (ROOT / top).rglob("*.py")}
     assert [folder for folder in folders if len(list(folder.glob("*.py"))) > 16] == []
 

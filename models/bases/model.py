@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from ..core import defined
 from ..core.errors import InputError, RunError
 from ..core.frame import Array, Box, Chart, Frame, Grid, Mark, Request, SpaceTime
 from ..core.parameters import Parameter, ParameterSet, Value
@@ -73,6 +74,11 @@ class Model:
     outcome: ClassVar[tuple[str, ...]] = ()  # metrics that sum up a finished run; by default those plotted
     glyph: ClassVar[str] = "dart"  # or "disc"
     add_hint: ClassVar[str] = ""  # what the Add tool does; empty if the model has none
+
+    def __init_subclass__(cls) -> None:
+        """A class in a notebook or script can be run by its name."""
+        if cls.__module__ == "__main__" and isinstance(vars(cls).get("name"), str):
+            defined.waiting[cls.name] = cls
 
     def __init__(self, values: Mapping[str, Value], world: World, seed: int) -> None:
         self.seed = seed

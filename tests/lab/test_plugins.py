@@ -24,6 +24,7 @@ def nothing_stays_loaded(monkeypatch):
     monkeypatch.setattr(registry, "_added", {})
     monkeypatch.setattr(plugins, "files", [])
     monkeypatch.setattr(plugins, "digests", {})
+    monkeypatch.setattr(plugins, "classes", {})
     monkeypatch.setattr(plugins, "_sources", set())
     yield
     for name in [name for name in sys.modules if name.startswith(("swarmscope_plugin_", "my_model"))]:

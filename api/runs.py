@@ -1,6 +1,5 @@
-"""The Python interface for scripts and notebooks."""
+"""Whole runs from Python."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ..lab.output.results import run_to_end
+from ..lab.running.run import Run
+from ..lab.scenario.file import to_toml
+from ..lab.stability import SPECTRA, STATES, analyse
 from ..models.core.frame import Array
 from ..models.core.parameters import Parameter
-from . import plugins
-from .output.results import run_to_end
-from .running.run import Run
-from .scenario import presets
-from .scenario.file import load_scenario, to_toml
-from .stability import SPECTRA, STATES, analyse
+from .arguments import scenario_of
 
 
 @dataclass(frozen=True)
@@ -79,10 +77,7 @@ def simulate(
     RunError
         If the run fails. An exception in your own model's code comes through as it is.
     """
-    if presets.plain_name(scenario) not in presets.paths():  # anything else may name an installed model
-        for problem in plugins.load_installed():
-            warnings.warn(problem, stacklevel=2)
-    run, frames = Run(load_scenario(scenario).changed(parameters, seed=seed, steps=steps, time=time)), []
+    run, frames = Run(scenario_of(scenario).changed(parameters, seed=seed, steps=steps, time=time)), []
     stride = 0 if every is None else int(Parameter("every", 1, 1, 10**9).check(every))
 
     def keep(step: int, _: int) -> None:
@@ -129,7 +124,7 @@ def stability(
         If the model has no such analysis, or a value cannot be used.
     """
     values = {key: np.ravel(given).tolist() for key, given in (vary or {}).items()}
-    analysis = analyse(load_scenario(scenario).changed(parameters), values)
+    analysis = analyse(scenario_of(scenario).changed(parameters), values)
 
     def columns(header: list[str], rows: list[list[Any]]) -> dict[str, Array]:
         return {name: np.array([row[k] for row in rows]) for k, name in enumerate(header)}

@@ -1,4 +1,4 @@
-"""Users' own models. Code is loaded only when a user names a file or has installed a package."""
+"""Users' own models. Code is loaded only when a user names a file, defines a class or has installed a package."""
 
 import hashlib
 import importlib.metadata
@@ -12,16 +12,18 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
-from ..models import registry
-from ..models.core.errors import InputError, RunError, at, unknown
-from .files.reading import check_readable
+from ...models import registry
+from ...models.core import defined
+from ...models.core.errors import InputError, RunError, at, unknown
+from ..files.reading import check_readable
 
 if TYPE_CHECKING:
-    from ..models.bases.model import Model
+    from ...models.bases.model import Model
 
 ENTRY_POINT = "swarmscope.models"
 files: list[Path] = []  # loaded so far; other processes need them too
 digests: dict[str, str] = {}  # of the code behind each loaded model, by its name
+classes: "dict[str, type[Model]]" = {}  # those that came without a file, so other processes get them pickled
 _sources: set[str] = set()
 
 
@@ -80,16 +82,45 @@ def load_installed() -> list[str]:
     return problems
 
 
-def _register(classes: list[Any], source: bytes | None) -> "list[type[Model]]":
-    """`source` is the text of a file that was just run; an installed package has none."""
-    from .scenario.vetting import vetted
+def load_class(model: Any, digest: str = "") -> "type[Model]":
+    """Register a class that is at hand, as in a notebook. It replaces any model of its name."""
+    from .code import digest_of, files_of
+    from .vetting import vetted
 
-    if not classes:
+    name = getattr(model, "name", None)
+    if model in registry.added().values() or registry.is_built_in(model):
+        return model
+    checked = vetted(model)
+    registry.add(checked)
+    classes[checked.name], digests[checked.name] = model, digest or digest_of(model)
+    defined.waiting.pop(str(name), None)
+    _sources.update(files_of(model))
+    return checked
+
+
+def load_defined(wanted: object = None) -> None:
+    """Register what a notebook or script has defined since the last call. Only the `wanted` one must be sound."""
+    for name, model in list(defined.waiting.items()):
+        try:
+            load_class(model)
+        except InputError:
+            registry.remove(name)  # an older form of it must not run in its place
+            if name == wanted:
+                raise
+
+
+def _register(found: list[Any], source: bytes | None) -> "list[type[Model]]":
+    """`source` is the text of a file that was just run; an installed package has none."""
+    from .vetting import vetted
+
+    if not found:
         raise InputError("it defines no model: write a subclass of Swarm with a `name`")
-    models = [vetted(model) for model in classes]
+    models = [vetted(model) for model in found]
     for model in models:
         if source is not None or model.name not in registry.added():
             registry.add(model)
+            classes.pop(model.name, None)
+            defined.waiting.pop(model.name, None)
             digests[model.name] = _digest(sys.modules[model.__module__], source)
     return models
 

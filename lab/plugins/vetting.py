@@ -15,7 +15,7 @@ from ...models.bases.model import Model
 from ...models.bases.swarm import Swarm
 from ...models.core.errors import InputError, RunError
 from ...models.core.parameters import Parameter
-from .scenario import default_scenario
+from ..scenario.scenario import default_scenario
 
 Check = Callable[..., Any]  # takes the model, a method's result and its arguments; returns the result
 
