@@ -36,6 +36,15 @@ def figure(
     beside: Annotated[
         str | None, typer.Option(metavar="SCENARIO", help="A second run. --set does not change it.")
     ] = None,
+    stability: Annotated[
+        bool, typer.Option("--stability", help="Draw how fast small waves grow, in place of a run.")
+    ] = False,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=START:STOP:COUNT", help="With --stability: the steady states against this."
+        ),
+    ] = None,
     title: Annotated[str, typer.Option(metavar="TEXT", help="A title above the figure.")] = "",
     points: Annotated[float, typer.Option(metavar="P", help="The size of the type.")] = 8,
     dpi: Annotated[int, typer.Option(metavar="N", help="For a PNG, and for fields in a PDF or SVG.")] = 300,
@@ -53,7 +62,15 @@ def figure(
     from ..render.figures.sheet import Style
 
     style, plots = Style(_millimetres(width), points, dpi, theme, title).checked(), plot or []
-    if (Path(name) / STUDY).is_file():
+    if vary and not stability:
+        raise InputError("--vary needs --stability; to vary a run, make a sweep and draw its folder")
+    if stability:
+        if times or plots or beside:
+            raise InputError("a chart of stability takes no --at, --plot or --beside")
+        scenario = scenario_from(name, assignments, seed)
+        check_target(out, inputs_of(scenario))
+        draw = _stability(scenario, vary or [])
+    elif (Path(name) / STUDY).is_file():
         if times or beside or assignments or seed is not None or len(plots) > 1:
             raise InputError(
                 f"{name} is a sweep, whose figure takes one --plot, and no --at, --beside, --set or --seed"
@@ -126,3 +143,13 @@ def _sweep(folder: Path, plots: list[str]) -> "Draw":
         raise unknown("metric", metric, metrics)
     cells = SweepTable(study, folder).cells(metric)
     return partial(draw_sweep, study=study, cells=cells, name=metric, diagram=study.suits_a_diagram)
+
+
+def _stability(scenario: "Scenario", vary: list[str]) -> "Draw":
+    from ..lab.stability import analyse
+    from ..lab.sweeps.study import parse_vary
+    from ..render.figures.charts import draw_chart
+
+    with progress_bar("Analysing") as report:
+        analysis = analyse(scenario, parse_vary(scenario, vary), report)
+    return partial(draw_chart, chart=analysis.chart(), scenario=scenario, varied=[analysis.key])

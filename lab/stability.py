@@ -49,8 +49,17 @@ class Analysis:
         key = f"varied_{self.key}" if self.key in _COLUMNS[name] else self.key
         return [key] * bool(key) + _COLUMNS[name], rows
 
+    def chart(self) -> Chart:
+        """The diagram if a parameter was varied, and else the growth rates."""
+        chart = self.diagram() if self.key else next(iter(self.charts.values()))
+        if not any(len(curve.x) for curve in chart.curves):
+            raise InputError(" ".join(["there is nothing to draw.", *chart.notes]))
+        return chart
+
     def diagram(self) -> Chart:
         """The bifurcation diagram: a dot for each state at each value, by its verdict."""
+        if any(isinstance(value, str) for value in self.charts):
+            raise InputError(f"{self.key} is not a number, so it cannot be a diagram's axis")
         dots = {verdict: [] for verdict in VERDICTS}
         for value, chart in self.charts.items():
             for _, level, verdict, *_ in _state_rows(chart.spectra):
@@ -60,7 +69,8 @@ class Analysis:
         )
         level = next((chart.level_label for chart in self.charts.values() if chart.spectra), "")
         notes = () if level else ("There is no steady state at any of these values.",)
-        return Chart("Steady states", self.key.replace("_", " "), level, tuple(curves), notes)
+        label = self.scenario.adjustable(self.key).label
+        return Chart("Steady states", label, level, tuple(curves), notes)
 
 
 def analyse(

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtWidgets import QFormLayout, QLabel, QMenu, QPushButton, QTabWidget, QWidget
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtWidgets import QFormLayout, QLabel, QMenu, QPushButton, QSizePolicy, QTabWidget, QWidget
 
 from ...models.core.quantities import Quantity
 from ...render.scenes.scene import Scene
@@ -17,6 +17,7 @@ from ..widgets.graphs import Graphs, pen
 from ..widgets.style import theme
 
 MOST_PLOTS = 5
+_LEAST_HEIGHT = 95  # pixels for a plot with its title; in fewer the ticks' labels collide
 
 
 def reading(quantity: Quantity, value: float) -> str:
@@ -44,6 +45,7 @@ class PlotsPanel(QWidget):
         self.words.setContentsMargins(8, 4, 4, 4)
         page = column(self.words, spacing=0)
         page.addWidget(self.graphs, 1)
+        self.graphs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.tabs.addTab(holding(page), "Plots")
         self.tabs.addTab(self._table, "All values")
         self.tabs.setCornerWidget(button)
@@ -59,6 +61,10 @@ class PlotsPanel(QWidget):
         surface.sigMouseClicked.connect(self._on_click)
         self.graphs.installEventFilter(self)
         self.graphs.setToolTip(tip("Point to read the values at a moment. Click to go there."))
+
+    def sizeHint(self, /) -> QSize:
+        """The side scrolls as soon as this does not fit, so ask for no more than is needed."""
+        return self.minimumSizeHint()
 
     def show_runs(self, scenes: list[Scene]) -> None:
         self._scene, self._metrics = scenes[0], scenes[0].model.quantities("metric")
@@ -81,6 +87,7 @@ class PlotsPanel(QWidget):
             tip("\n".join(["A guess, from:", *(f"{item.label}: {item.help}" for item in basis)]))
         )
         self.words.setVisible(len(drawn) < len(names))
+        self.graphs.setMinimumHeight(_LEAST_HEIGHT * len(drawn) + 20 + 40 * (len(scenes) > 1))
         for index, name in enumerate(drawn):
             unit = self._scene.unit(self._scene.model.time_unit)
             plot = self.graphs.add_plot(

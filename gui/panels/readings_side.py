@@ -1,18 +1,19 @@
 """The right side of the window: the selection, the model's charts and the plots."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt, Signal
 
 from ...lab.scenario.events import Add
 from ..engine.commands import MeasureAll, Seek
 from ..viewer import Viewer
-from ..widgets.basics import column
+from ..widgets.basics import Scroller, column
 from .charts import ChartPanel, SketchPanel
 from .inspector import Inspector
 from .plots import PlotsPanel
 
 
-class ReadingsSide(QWidget):
+class ReadingsSide(Scroller):
+    """It scrolls when more is open than fits, so that no plot is squashed."""
+
     export_asked = Signal(object)  # a chart
 
     def __init__(self, viewer: Viewer) -> None:
@@ -24,7 +25,8 @@ class ReadingsSide(QWidget):
         self._charts = self.spectrum, self.probe, self.chart, self.histogram
         layout = column(self.inspector, self.sketch, *self._charts, spacing=0)
         layout.addWidget(self.plots, 1)
-        self.setLayout(layout)
+        self.fill(layout)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.inspector.edited.connect(viewer.edit)
         self.inspector.copied.connect(self._add_copy)
         self.plots.view_changed.connect(viewer.change_view)

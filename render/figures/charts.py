@@ -17,7 +17,7 @@ from ...models.core.parameters import Value
 from ...models.core.quantities import Quantity
 from ..visuals.legends import Key, titled
 from ..visuals.painter import Rect
-from ..visuals.scales import number
+from ..visuals.scales import SteadyRange, number
 from ..visuals.theme import CATEGORIES, colour_map
 from .account import Account, Table, sentence, settings_of, title_of
 from .sheet import Entry, Sheet
@@ -38,10 +38,10 @@ def _looks(sheet: Sheet) -> Iterator[dict[str, Any]]:
 def _axes(sheet: Sheet, x_label: str, y_label: str, tall: float = 0.66) -> Any:
     rect = Rect(0, sheet.top, sheet.width, max(12 * sheet.em, min(tall * sheet.width, 32 * sheet.em)))
     sheet.top = rect.bottom
-    return sheet.plot(rect, x_label, y_label)
+    return sheet.plot(rect, *(label[:1].upper() + label[1:] for label in (x_label, y_label)))
 
 
-def draw_chart(sheet: Sheet, chart: Chart, scenario: Scenario) -> Account:
+def draw_chart(sheet: Sheet, chart: Chart, scenario: Scenario, varied: Sequence[str] = ()) -> Account:
     axes, entries = _axes(sheet, chart.x_label, chart.y_label), []
     for curve, look in zip(chart.curves, _looks(sheet), strict=False):
         look |= (
@@ -50,7 +50,9 @@ def draw_chart(sheet: Sheet, chart: Chart, scenario: Scenario) -> Account:
             else {"marker": ""}
         )
         axes.plot(curve.x, curve.y, **look)
-        entries += [Entry(curve.label, look | {"markersize": 0.5 * sheet.em})] * bool(curve.label)
+        entries += [Entry(curve.label, look | {"markersize": 0.5 * sheet.em})] * bool(
+            curve.label and len(curve.x)
+        )
     if axes.dataLim.y0 < 0 < axes.dataLim.y1:
         axes.axhline(0, color=sheet.theme.faint, linewidth=0.4, zorder=0)
     sheet.legend(entries[:_MOST_CURVES])
@@ -61,7 +63,7 @@ def draw_chart(sheet: Sheet, chart: Chart, scenario: Scenario) -> Account:
         for pair in zip(curve.x.tolist(), curve.y.tolist(), strict=True)
     ]
     table = Table(("curve", chart.x_label, chart.y_label), lambda: rows)
-    return Account([lead, settings_of(scenario)], {"curves": table}, [scenario])
+    return Account([lead, settings_of(scenario, varied)], {"curves": table}, [scenario])
 
 
 def draw_sweep(sheet: Sheet, study: Study, cells: Sequence[Cell], name: str, diagram: bool) -> Account:
@@ -123,9 +125,18 @@ def _word(value: Value) -> str:
     )
 
 
+def _words(values: Sequence[Value]) -> list[str]:
+    """Three digits, unless it takes more to tell the values apart."""
+    short = [
+        _word(float(f"{value:.3g}") if isinstance(value, float) and abs(value) < 100 else value)
+        for value in values
+    ]
+    return short if len(set(short)) == len(values) else list(map(_word, values))
+
+
 def _name_ticks(sheet: Sheet, axis: Any, values: Sequence[Value], room: float) -> None:
     """`room` is the axis' length. Numbers are thinned out to fit; words never are, but they may be turned."""
-    words, upright = [sheet.lettered(_word(value)) for value in values], axis.axis_name == "y"
+    words, upright = list(map(sheet.lettered, _words(values))), axis.axis_name == "y"
     need = 1.4 * sheet.em if upright else max(map(sheet.measure, words[:200])) + 0.6 * sheet.em
     every = int(need * len(words) / room) + 1
     if isinstance(values[0], str) and every > 1:
@@ -208,8 +219,7 @@ def _diagram(
             ]
         )
     else:
-        low, high = float(np.nanmin(means)), float(np.nanmax(means))
-        inks, shades, limits = colours / 255, means, (low, high if high > low else low + 1)
+        inks, shades, limits = colours / 255, means, SteadyRange().of(means, thinned=True)
         sheet.colour_bars([Key(label, limits, colours)])
     edges = [np.arange(len(axis) + 1) - 0.5 for axis in values]
     axes.pcolormesh(

@@ -197,7 +197,7 @@ class Sheet:
             self.wrapped(y_label, max(5 * self.em, rect.height - 3 * self.em * bool(x_label)))
         )
         axes = self.figure.add_axes(self._share(rect, _TALL), xlabel=x_label, ylabel=y_label)
-        for axis, room in ((axes.xaxis, rect.width / 5.5), (axes.yaxis, rect.height / 2.6)):
+        for axis, room in ((axes.xaxis, rect.width / 4.5), (axes.yaxis, rect.height / 2.6)):
             axis.set_major_locator(MaxNLocator(int(np.clip(room / self.em, 2, 7)), steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(lambda value, _: number(float(f"{value:.12g}") + 0.0)))
         self._plots.append((axes, rect))
@@ -219,7 +219,7 @@ class Sheet:
                 inner = axes.get_window_extent()
                 outer = axes.get_tightbbox(self._renderer(), bbox_extra_artists=[], for_layout_only=True)
                 overhang = inner.x0 - outer.x0, outer.y1 - inner.y1, outer.x1 - inner.x1, inner.y0 - outer.y0
-                margins[index] = np.maximum(margins[index], np.array(overhang) * 72 / self.figure.dpi + 0.5)
+                margins[index] = np.maximum(margins[index], np.array(overhang) * 72 / self.figure.dpi + 1)
             for index, (axes, rect) in enumerate(self._plots):
                 left, _, right, _ = margins[(columns == columns[index]).all(axis=1)].max(axis=0)
                 _, top, _, bottom = margins[(rows == rows[index]).all(axis=1)].max(axis=0)

@@ -60,3 +60,19 @@ def test_refusals_leave_users_files_alone(cli, tmp_path):
     assert cli("stability", "density", "--out", ".").refused("states.csv", "did not write")
     assert cli("run", "density", "--steps", 1, "--out", "run").code == 0
     assert cli("stability", "density", "--out", "run").refused("summary.json")
+
+
+@pytest.mark.slow
+def test_a_figure_holds_the_same_states_and_growth_rates(cli, tmp_path):
+    name, vary = "eftimie/travelling-pulse", ("--vary", "alignment=0:5:6")
+    assert cli("stability", name, *vary, "--out", "out").code == 0
+    assert cli("figure", name, "--stability", *vary, "--out", "states.svg").code == 0
+    states, drawn = pd.read_csv(tmp_path / "out/states.csv"), pd.read_csv(tmp_path / "states-curves.csv")
+    assert sorted(map(tuple, drawn.values)) == sorted(
+        zip(states.verdict, states.alignment, states.level, strict=True)
+    )
+    assert cli("figure", name, "--stability", "--out", "rates.svg").code == 0
+    assert "Growth rate" in (tmp_path / "rates.svg").read_text(encoding="utf-8")
+    assert cli("figure", name, *vary, "--out", "no.svg").refused("--stability")
+    assert cli("figure", name, "--stability", "--at", "1", "--out", "no.svg").refused("--at")
+    assert cli("figure", name, "--stability", "--vary", "submodel=M1,M2", "--out", "no.svg").refused("number")

@@ -168,3 +168,16 @@ def test_plots_have_a_cursor_a_log_scale_and_histograms(ui):
     QTest.mouseClick(panel.graphs.viewport(), LEFT, pos=pixel)
     ui.settle()
     assert ui.frame.time == pytest.approx(0.2, abs=0.12)
+
+
+@pytest.mark.slow
+def test_the_readings_scroll_only_when_the_plots_would_be_squashed(ui):
+    side = ui.window.right
+    ui.run_to(2)
+    assert side.verticalScrollBar().maximum() == 0
+    ui.viewer.change_view({"histogram": "speed", "chart": "people_out"})
+    ui.viewer.select(agent=int(ui.frame.id[0]))
+    ui.run_to(3)
+    ui.wait(lambda: side.verticalScrollBar().maximum() > 0, 5)
+    assert ui.window.height() == 720
+    ui.wait(lambda: min(plot.getViewBox().height() for plot, _ in side.plots.plots.values()) >= 35, 5)
