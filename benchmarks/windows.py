@@ -34,6 +34,7 @@ def _screen() -> Iterator[Callable[..., Any]]:
             "PYTHONPATH": str(_HERE.parent / "tests"),
         }
         env |= dict.fromkeys(("SWARMSCOPE_SETTINGS", "XDG_RUNTIME_DIR"), home) | {"QT_QPA_PLATFORM": "xcb"}
+        env.pop("PYTHONDONTWRITEBYTECODE", None)  # or our source alone would be compiled at every launch
         try:
             yield lambda script, *rest, **variables: json.loads(
                 subprocess.check_output([sys.executable, _HERE / script, *rest], env=env | variables)

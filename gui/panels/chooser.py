@@ -45,7 +45,7 @@ class Chooser(QWidget):
         titles = registry.titles() | {model: scenario.model.title or model}
         self.models.offer((title, name) for name, title in titles.items())
         self.models.choose(model)
-        own = [(preset.about.title, preset.name) for preset in presets.catalogue() if preset.model == model]
+        own = [(preset.about.title, preset.name) for preset in presets.of_model(model)]
         listed = any(name == preset for _, preset in own)
         self.presets.offer(own if listed else [(about.title or "Your scenario", ""), *own])
         self.presets.choose(name if listed else "")
@@ -60,6 +60,6 @@ class Chooser(QWidget):
     def _on_model(self, model: str) -> None:
         if model not in (*registry.families(), *registry.added()):  # tracks are chosen by their file
             return
-        own = [preset for preset in presets.catalogue() if preset.model == model]
+        own = presets.of_model(model)
         featured = [preset for preset in own if preset.about.featured]
         self.chosen.emit((featured or own)[0].name if own else model)

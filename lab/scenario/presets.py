@@ -45,14 +45,20 @@ def paths() -> dict[str, Path]:
 
 
 @cache
-def catalogue() -> tuple[Preset, ...]:
-    """Every preset, by family. Loads no model."""
+def of_model(model: str) -> tuple[Preset, ...]:
+    """Loads no model."""
     found = []
     for name, path in paths().items():
-        about = validated(About, tomllib.loads(path.read_text(encoding="utf-8"))["about"])
-        family = families()[model := path.parent.name]
-        found.append(Preset(name, model, family.TITLE, family.PAPER, about, path.with_suffix(".webp")))
+        if path.parent.name == model:
+            about = validated(About, tomllib.loads(path.read_text(encoding="utf-8"))["about"])
+            family = families()[model]
+            found.append(Preset(name, model, family.TITLE, family.PAPER, about, path.with_suffix(".webp")))
     return tuple(found)
+
+
+def catalogue() -> tuple[Preset, ...]:
+    """Every preset, by family."""
+    return tuple(preset for model in families() for preset in of_model(model))
 
 
 def study_paths() -> dict[str, Path]:

@@ -4,7 +4,6 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr
 from shapely.geometry.base import BaseGeometry
 
 from ..core.frame import Array
@@ -42,6 +41,8 @@ def _edge_gain(floor: Floor, width: float) -> Array:
 
     The root leaves it half done. Only the nearest wall is known, and in full it funnels people in a corridor.
     """
+    from scipy.special import ndtr  # slow to import, and the opening room never asks
+
     return np.sqrt(ndtr(floor.walls.reach / width) / ndtr(floor.clearance / width)).astype(np.float32)
 
 

@@ -60,11 +60,18 @@ class KernelCache:
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
             from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
 
-            context.refresh()
             # Only this user's own runs write here.
-            stored = pickle.loads(self._path(signature, context.codegen()).read_bytes())
-            return CompileResult._rebuild(context, *stored)
+            stored = self._path(signature, context.codegen()).read_bytes()
+            # A refresh imports all that numba could compile, which takes half a second. Finished code needs
+            # only the runtime, unless it hashes text, as a plug-in's might.
+            if b"_numba_hashsecret" in stored or not self._kernel.py_func.__module__.startswith(
+                "swarmscope.models."
+            ):
+                context.refresh()
+            rtsys.initialize(context)
+            return CompileResult._rebuild(context, *pickle.loads(stored))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
