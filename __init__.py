@@ -10,6 +10,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.fitting import fit
     from .api.runs import Result, simulate, stability
     from .lab.plugins import load_plugin
     from .models.bases.swarm import Swarm
@@ -24,6 +25,7 @@ __all__ = [
     "RunError",
     "Swarm",
     "agent_value",
+    "fit",
     "load_plugin",
     "metric",
     "simulate",
@@ -31,6 +33,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.fitting": ("fit",),
     "api.runs": ("Result", "simulate", "stability"),
     "lab.plugins": ("load_plugin",),
     "models.core.errors": ("InputError", "RunError"),

@@ -18,10 +18,10 @@ from ..models.core.errors import InputError, InputNote
 from .analyze import analyze
 from .common import ScenarioName
 from .convert import convert
-from .doctor import doctor
 from .figure import figure
+from .fit import fit
 from .import_plan import import_plan
-from .prepare import prepare
+from .installation import doctor, prepare
 from .presets import list_presets, show
 from .record import record
 from .run import run
@@ -70,6 +70,7 @@ def build(open_window: WindowOpener) -> typer.Typer:
         verify,
         import_plan,
         analyze,
+        fit,
         convert,
         doctor,
         prepare,

@@ -195,6 +195,18 @@ class Crowd(AgentModel):
             self.agents["pace"][first:] = source.options["pace"]
             self.agents["exit"][first:] = name_code(str(source.options["exit"]))
 
+    def take_over(self, origin: Array, moving: Array) -> None:
+        """For people from a recording: those who move have set off, and each is of the source nearest their origin."""
+        self.agents["ready"][moving] = np.minimum(self.agents["ready"][moving], self.time)
+        if sources := self.world.of_kind("start") + self.world.of_kind("entrance"):
+            nearest = np.argmin(
+                [shapely.distance(item.shape, shapely.points(origin)) for item in sources], axis=0
+            )
+            self.agents["pace"][:] = np.array([item.options["pace"] for item in sources])[nearest]
+            self.agents["exit"][:] = np.array([name_code(str(item.options["exit"])) for item in sources])[
+                nearest
+            ]
+
     def new_agents(self, position: Array, rng: np.random.Generator) -> dict[str, Array]:
         n = len(position)
         ids = int(self.state["next_id"]) + np.arange(n)
