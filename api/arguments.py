@@ -4,7 +4,7 @@ import functools
 import inspect
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -44,6 +44,13 @@ def strict(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
     return call
 
 
+def load_users_models(source: object) -> None:
+    if presets.plain_name(source) not in presets.paths():  # anything else may name one
+        for problem in plugins.load_installed():
+            warnings.warn(problem, stacklevel=5)
+        plugins.load_defined(presets.plain_name(source))
+
+
 def scenario_of(source: Any) -> Scenario:
     """From a name, a file, a model's class, a scenario's text, or a simulation or result that has such a text."""
     if isinstance(source, type):
@@ -51,10 +58,7 @@ def scenario_of(source: Any) -> Scenario:
     source = getattr(source, "scenario", source)
     if not isinstance(source, str | os.PathLike):
         raise WrongArgument(f"a scenario is a preset's name, a file or a model's class, not {source!r:.40}")
-    if presets.plain_name(source) not in presets.paths():  # anything else may name a user's model
-        for problem in plugins.load_installed():
-            warnings.warn(problem, stacklevel=4)
-        plugins.load_defined(presets.plain_name(source))
+    load_users_models(source)
     if isinstance(source, str) and "\n" in source.strip():
         with at("the scenario's text"):
             return replace(from_table(parse_toml(source)), files=())
@@ -68,6 +72,18 @@ def mapping(name: str, given: Any) -> dict[str, Any]:
     if not (isinstance(given, Mapping) and all(isinstance(key, str) for key in given)):
         raise WrongArgument(f"{name} must be a dict of names and values, not {given!r:.40}")
     return {key: value.item() if isinstance(value, np.generic) else value for key, value in given.items()}
+
+
+def choice(name: str, given: Any, choices: tuple[str, ...]) -> Any:
+    if given not in choices:
+        raise unknown(name, str(given), choices)
+    return given
+
+
+def listed(given: Any) -> list[Any]:
+    """One value, or several in any container."""
+    several = isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1)
+    return [item.item() if isinstance(item, np.generic) else item for item in (given if several else [given])]
 
 
 def file_name(name: str, given: Any) -> Path:

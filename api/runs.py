@@ -1,19 +1,22 @@
 """Whole runs from Python."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ..lab.output.results import run_to_end
 from ..lab.running.run import Run
 from ..lab.scenario.file import to_toml
 from ..lab.stability import SPECTRA, STATES, analyse
+from ..models.core.errors import InputError
 from ..models.core.frame import Array
 from ..models.core.parameters import Parameter
-from .arguments import scenario_of
+from .arguments import listed, mapping, scenario_of, strict
+from .pictures import glance
+from .progress import cell_bar
+from .tables import metrics_of, table_of
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,10 @@ class Result:
     Attributes
     ----------
     metrics : dict of ndarray, each of shape (rows,)
-        "step", "time" and each metric. ``pandas.DataFrame(metrics)`` is the table.
+        "step", "time" and each metric. ``pandas.DataFrame(metrics)`` makes a data frame of it.
     final : dict of ndarray
         The last state, sorted by id: "id" (n,), "position" and "velocity" (n, d), and "predator_position"
-        (predators, d). Each field is (ny, nx), or (nx,) on a line, on "grid_x" (nx,) and "grid_y" (ny,).
+        (predators, d). Each per-agent value, such as "fear", and each trait of your own has n rows. Each field is (ny, nx), or (nx,) on a line, on "grid_x" (nx,) and "grid_y" (ny,).
     frames : list of dict
         With `every`: the same arrays, and "time", at the start and every so many steps after it.
     scenario : str
@@ -38,9 +41,18 @@ class Result:
     frames: list[dict[str, Any]]
     scenario: str
 
+    def _repr_png_(self) -> bytes | None:
+        """A model that has since been redefined may no longer fit."""
+        with suppress(InputError, KeyError):
+            return glance(scenario_of(self.scenario), *vars(self)["_last"])
 
+    def __repr__(self) -> str:
+        return f"<Result of {self.metrics['step'][-1]:,} steps: metrics, final, {len(self.frames):,} frames, scenario>"
+
+
+@strict
 def simulate(
-    scenario: str | Path,
+    scenario: str | Path | type,
     *,
     parameters: dict[str, Any] | None = None,
     seed: int | None = None,
@@ -52,8 +64,8 @@ def simulate(
 
     Parameters
     ----------
-    scenario : str or Path
-        A preset's name, a scenario file, a folder of results, or a model's name for its defaults.
+    scenario : str, Path or class
+        A preset's name, a scenario's file or text, a folder of results, or a model's name or class for its defaults.
     parameters : dict, optional
         Changed values, in the model's units. A key is a parameter, or OBJECT.x, .y, .size or .OPTION.
     seed : int, optional
@@ -77,23 +89,26 @@ def simulate(
     RunError
         If the run fails. An exception in your own model's code comes through as it is.
     """
-    run, frames = Run(scenario_of(scenario).changed(parameters, seed=seed, steps=steps, time=time)), []
+    from ..render.scenes.scene import request_for
+
+    given = mapping("parameters", parameters)
+    run, frames = Run(scenario_of(scenario).changed(given, seed=seed, steps=steps, time=time)), []
     stride = 0 if every is None else int(Parameter("every", 1, 1, 10**9).check(every))
+    with cell_bar("Running") as report:
 
-    def keep(step: int, _: int) -> None:
-        if stride and step % stride == 0:
-            frames.append({"time": run.time, **run.model.results()})
+        def keep(step: int, length: int) -> None:
+            report(step, length)
+            if stride and step % stride == 0:
+                frames.append({"time": run.time, **run.model.results()})
 
-    keep(0, 0)
-    history = run_to_end(run, keep)
-    metrics = dict(zip(history.columns, history.table.T.copy(), strict=True))
-    metrics["step"] = metrics["step"].astype(int)
-    for name, metric in history.metrics.items():
-        if metric.labels:
-            metrics[name] = np.array([metric.labels[int(x)] if np.isfinite(x) else "" for x in metrics[name]])
-    return Result(metrics, run.model.results(), frames, to_toml(run.scenario))
+        keep(0, run.length)
+        history = run_to_end(run, keep)
+    result = Result(metrics_of(history), run.model.results(), frames, to_toml(run.scenario))
+    vars(result)["_last"] = run.frame(request_for(run.scenario.view)), run.pace
+    return result
 
 
+@strict
 def stability(
     scenario: str | Path,
     *,
@@ -123,10 +138,6 @@ def stability(
     InputError
         If the model has no such analysis, or a value cannot be used.
     """
-    values = {key: np.ravel(given).tolist() for key, given in (vary or {}).items()}
-    analysis = analyse(scenario_of(scenario).changed(parameters), values)
-
-    def columns(header: list[str], rows: list[list[Any]]) -> dict[str, Array]:
-        return {name: np.array([row[k] for row in rows]) for k, name in enumerate(header)}
-
-    return columns(*analysis.table(SPECTRA)), columns(*analysis.table(STATES))
+    values = {key: listed(given) for key, given in mapping("vary", vary).items()}
+    analysis = analyse(scenario_of(scenario).changed(mapping("parameters", parameters)), values)
+    return table_of(*analysis.table(SPECTRA)), table_of(*analysis.table(STATES))

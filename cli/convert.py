@@ -38,6 +38,8 @@ def convert(
     notes = [*report.doubts(tracks), *tracks.notes]
     if tracks.names and not ending.endswith(".csv"):
         notes.append("This format numbers the tracks, so their names are listed beside the table.")
+    if tracks.values and ending not in (".csv", ".h5"):
+        notes.append(f"This format has no place for {', '.join(tracks.values)}; .csv and .h5 have.")
     if ending == ".dlc.csv":
         lengths = "metres" if tracks.in_metres else "pixels"
         notes.append(

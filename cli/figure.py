@@ -1,7 +1,6 @@
 """`swarmscope figure`"""
 
 import os
-import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,8 +15,6 @@ from .common import Assignments, Seed, Threads, runs_from, scenario_from, tell, 
 if TYPE_CHECKING:
     from ..lab.scenario.scenario import Scenario
     from ..render.figures.saving import Draw
-
-_MILLIMETRES = {"": 1.0, "mm": 1.0, "cm": 10.0, "in": 25.4, "pt": 25.4 / 72}
 
 
 def figure(
@@ -59,9 +56,9 @@ def figure(
     from ..render.figures.moments import parse_times, takes_of
     from ..render.figures.runs import draw_runs
     from ..render.figures.saving import check_target, save_figure
-    from ..render.figures.sheet import Style
+    from ..render.figures.sheet import Style, millimetres
 
-    style, plots = Style(_millimetres(width), points, dpi, theme, title).checked(), plot or []
+    style, plots = Style(millimetres(width, "--width"), points, dpi, theme, title).checked(), plot or []
     if vary and not stability:
         raise InputError("--vary needs --stability; to vary a run, make a sweep and draw its folder")
     if stability:
@@ -102,12 +99,6 @@ def figure(
     print(f"Wrote {out}; its caption and data are in {out.with_name(out.stem)}-*")
 
 
-def _millimetres(text: str) -> float:
-    if not (found := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?) *(mm|cm|in|pt|)", text.strip().lower())):
-        raise InputError(f"--width {text}: write a number and its unit, such as 85mm, 8.5cm or 3.4in")
-    return float(found[1].replace(",", ".")) * _MILLIMETRES[found[2]]
-
-
 def _holds_tracks(name: str) -> bool:
     return os.path.isfile(name) and not name.lower().endswith(".toml")
 
@@ -138,7 +129,7 @@ def _sweep(folder: Path, plots: list[str]) -> "Draw":
 
     study = load_study(folder / STUDY)
     metrics = study.scenario.model.quantities("metric")
-    metric = next(filter(None, [*plots, study.metric, *study.scenario.view.plots, *metrics]))
+    metric = plots[0] if plots else study.first_metric
     if metric not in metrics:
         raise unknown("metric", metric, metrics)
     cells = SweepTable(study, folder).cells(metric)

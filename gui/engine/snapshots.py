@@ -112,7 +112,15 @@ class Observer:
 def histogram_of(run: Run) -> Chart | None:
     if not (name := run.scenario.view.histogram):
         return None
-    quantity, values = run.model.quantities("value")[name], np.asarray(getattr(run.model, name)(), float)
+    quantity, values = run.model.quantities("value")[name], np.asarray(getattr(run.model, name)())
+    if values.dtype.kind == "U":
+        words, counts = np.unique(values, return_counts=True)
+        bars = (
+            Curve(str(word), k + np.array([0.6, 0.6, 1.4, 1.4]), np.array([0, count, count, 0]))
+            for k, (word, count) in enumerate(zip(words[:6], counts, strict=False))
+        )
+        return Chart(f"Histogram at t = {run.time:g}", quantity.label, "Agents", tuple(bars))
+    values = values.astype(float)
     values, label = (
         values[np.isfinite(values)],
         titled(quantity.label, quantity.unit * run.scenario.has_units),

@@ -96,4 +96,4 @@ class Inspector(QWidget):
             )
         self.values[""].setText(", ".join(f"{value:.2f}" for value in agent.position))
         for name, value in agent.values.items():
-            self.values[name].setText(f"{value:.4g}")
+            self.values[name].setText(value if isinstance(value, str) else f"{value:.4g}")

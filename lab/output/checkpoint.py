@@ -1,13 +1,14 @@
 """A run's state on disk: HDF5 arrays and JSON, so that reading it executes nothing."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 
-from ...models.core.errors import InputError, at
+from ...models.core.errors import InputError, RunError, at
 from ...models.core.frame import Array
 from ..files.formats import check_format
 from ..files.writing import atomic
@@ -31,17 +32,36 @@ class Progress:
     every: int
     records: dict[str, int]  # of each series that is being written
     plugin: str = ""  # the digest of a user's model; version 0.1 kept none
+    columns: dict[str, str] = field(
+        default_factory=dict
+    )  # the agents' values in the trajectories, with their types
 
 
 def save_progress(progress: Progress, path: Path) -> None:
     checkpoint = progress.checkpoint
     facts = {name: getattr(checkpoint, name) for name in ("step", "time", "events_done", "values", "ramps")}
-    facts |= {name: getattr(progress, name) for name in ("step_seconds", "every", "records", "plugin")}
+    facts |= {
+        name: getattr(progress, name) for name in ("step_seconds", "every", "records", "plugin", "columns")
+    }
     with atomic(path) as scratch, scratch.open("w+b") as raw, h5py.File(raw, "w") as file:
         file.attrs["format"] = FORMAT
         file["scenario"], file["facts"] = to_toml(progress.scenario), json.dumps(facts)
         for group, arrays in (("state", checkpoint.arrays), ("metrics", progress.metrics)):
-            file.create_group(group).update(arrays)
+            members = file.create_group(group)
+            for name, array in arrays.items():
+                if array.dtype.kind == "U":  # HDF5 has only bytes
+                    members[name] = np.asarray(np.char.encode(array, "utf-8"))
+                    members[name].attrs["letters"] = array.itemsize // 4
+                elif array.dtype == object:
+                    raise RunError(f"{name} holds Python objects, which cannot be saved; use numbers or text")
+                else:
+                    members[name] = array
+
+
+def _array(data: Any) -> Array:
+    if "letters" not in data.attrs:
+        return np.array(data)
+    return np.array(np.char.decode(np.array(data), "utf-8"), f"U{min(int(data.attrs['letters']), 10**6)}")
 
 
 def load_progress(path: Path) -> Progress:
@@ -51,7 +71,7 @@ def load_progress(path: Path) -> Progress:
                 check_format(np.asarray(file.attrs["format"]).item(), FORMAT)
                 text, facts = (np.asarray(file[name]).item().decode() for name in ("scenario", "facts"))
                 state, metrics = (
-                    {name: np.array(data) for name, data in file.require_group(group).items()}
+                    {name: _array(data) for name, data in file.require_group(group).items()}
                     for group in ("state", "metrics")
                 )
             scenario, facts = from_table(located(parse_toml(text), path.parent)), json.loads(facts)
@@ -75,6 +95,7 @@ def load_progress(path: Path) -> Progress:
                 facts["every"],
                 facts["records"],
                 facts.get("plugin", ""),
+                dict(facts.get("columns", {})),
             )
         except InputError:
             raise

@@ -25,7 +25,7 @@ from ..scenario.scenario import Scenario
 from ..scenario.schema import About, Expect, View
 from .checkpoint import Progress, load_progress, save_progress
 from .folder import CHECKPOINT, FINAL, METRICS, RUN_RESULTS, SCENARIO, Folder
-from .series import Fields, Series, Trajectories
+from .series import Fields, Series, Trajectories, value_columns
 from .summary import FORMAT, write_summary
 
 _CHECKPOINT_SECONDS = 2.0
@@ -80,7 +80,13 @@ def write_run(
             raise InputError(
                 f"{folder}: the run there is at step {run.step:,} already, past the {run.length:,} asked for"
             )
-        series: list[Series] = [kind(folder, run, wanted.every) for kind in kinds]
+        columns = earlier.columns if earlier else value_columns(run) if Trajectories in kinds else {}
+        series: list[Series] = [
+            Fields(folder, run, wanted.every)
+            if kind is Fields
+            else Trajectories(folder, run, wanted.every, columns)
+            for kind in kinds
+        ]
         try:
             with ExitStack() as stack:
                 if not earlier:
@@ -192,6 +198,7 @@ class _Writer:
             self._every,
             records,
             plugins.digests.get(self._run.scenario.model.name, ""),
+            {name: kind for item in self._series for name, kind in item.columns.items()},
         )
         save_progress(progress, self._folder / CHECKPOINT)
 

@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ...models.bases.agents import AgentModel
 from ...models.core.errors import InputError
 from ...models.core.frame import Array
 from ...models.numerics.shapes import solid_area
@@ -23,6 +24,8 @@ from ..scenario.events import Change, Remove
 from ..tracks.formats.archive import HDF5_FORMAT
 from ..tracks.writing import RECORD, describe
 
+_TEXT = "S160"  # bytes, enough for the longest word of a trait
+_WIDEST_TRAIT = 16
 _PIECE = 32 * 2**20  # bytes held at a time
 
 
@@ -33,6 +36,7 @@ class Series:
         self.path, self._spool_path = folder / f"{self.name}.h5", folder / f".{self.name}.spool"
         self._run, self._every, self._layout = run, every, layout
         self.records = 0
+        self.columns: dict[str, str] = {}  # beyond the usual ones, with their types
 
     def open(self, records: int = 0) -> None:
         """Start afresh, or go on after the first `records` of an earlier run."""
@@ -87,28 +91,61 @@ class Series:
         raise NotImplementedError
 
 
+def _values(run: Run) -> dict[str, Array]:
+    """The model's own, a column each. Direction, speed and group follow from the positions."""
+    model, columns = run.model, {}
+    assert isinstance(model, AgentModel)
+    own = [name for name in model.quantities("value") if name not in AgentModel.quantities("value")]
+    for name, array in model.per_agent(*own).items():
+        if array.ndim == 1:
+            columns[name] = array
+        elif array.ndim == 2 and array.shape[1] <= _WIDEST_TRAIT and name != "heading":
+            columns |= {f"{name}_{k}": column for k, column in enumerate(array.T, 1)}
+    return columns
+
+
+def value_columns(run: Run) -> dict[str, str]:
+    return {name: _TEXT if array.dtype.kind == "U" else "f8" for name, array in _values(run).items()}
+
+
 class Trajectories(Series):
-    """The layout of the Jülich pedestrian archive, which PedPy opens."""
+    """The layout of the Jülich pedestrian archive, which PedPy opens, with a further column for each of the agents' values."""
 
     name = "trajectories"
 
-    def __init__(self, folder: Path, run: Run, every: int) -> None:
-        super().__init__(folder, run, every, RECORD)
+    def __init__(self, folder: Path, run: Run, every: int, columns: dict[str, str]) -> None:
+        super().__init__(folder, run, every, np.dtype([*RECORD.descr, *columns.items()]))
+        self.columns = columns
 
     def _take(self) -> Array:
         frame = self._run.frame()
-        order, records = np.argsort(frame.id), np.zeros(len(frame.id), RECORD)
+        order, records = np.argsort(frame.id), np.zeros(len(frame.id), self._layout)
         records["id"], records["frame"] = frame.id[order], frame.step // self._every
         for axis, column in zip("xyz", frame.position[order].T, strict=False):
             records[axis] = column
+        for name, column in _values(self._run).items() if self.columns else ():
+            if name in self.columns:
+                records[name] = (
+                    np.char.encode(column[order], "utf-8") if column.dtype.kind == "U" else column[order]
+                )
         return records
 
+    def _stored_layout(self) -> np.dtype:
+        """Text takes only the room that its longest word needs."""
+        longest = {name: 1 for name, kind in self.columns.items() if kind == _TEXT}
+        for _, records in self._pieces() if longest else ():
+            longest = {
+                name: max(most, np.char.str_len(records[name]).max()) for name, most in longest.items()
+            }
+        texts = {name: h5py.string_dtype("utf-8", int(most)) for name, most in longest.items()}
+        return np.dtype([*RECORD.descr, *(self.columns | texts).items()])
+
     def _write(self, file: Any) -> None:
-        data = file.create_dataset("trajectory", (self.records,), RECORD)
+        data = file.create_dataset("trajectory", (self.records,), self._stored_layout())
         data.attrs["fps"] = round(1 / (self._run.model.dt * self._every), 9)
         corners = [(0.0, 0.0)] * (self.records == 0)
         for part, records in self._pieces():
-            data[part] = records
+            data[part] = records.astype(data.dtype, copy=False)
             corners += [(records["x"].min(), records["y"].min()), (records["x"].max(), records["y"].max())]
         model = self._run.model
         describe(file, model.torus, "" if model.glyph == "disc" else "animals")
@@ -125,7 +162,7 @@ class Trajectories(Series):
         return next(area for area in (floor, outline, outline.convex_hull) if area.geom_type == "Polygon")
 
     def _read(self, file: Any, part: slice) -> Array:
-        return file["trajectory"][part]
+        return file["trajectory"][part].astype(self._layout)
 
 
 class Fields(Series):

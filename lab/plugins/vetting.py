@@ -3,20 +3,27 @@
 import functools
 import inspect
 import re
+import warnings
 from collections.abc import Callable
 from numbers import Real
-from typing import Any, cast
+from typing import Any, cast, get_args
 
 import numpy as np
 
 from ...models import registry
 from ...models.bases.agents import AgentModel
 from ...models.bases.model import Model
+from ...models.bases.own import OwnSwarm, glyphs_of
 from ...models.bases.swarm import Swarm
-from ...models.core.errors import InputError, RunError
+from ...models.core.errors import InputError, InputNote, RunError, unknown
+from ...models.core.frame import Glyph
 from ...models.core.parameters import Parameter
+from ...models.core.quantities import agent_value
 from ..scenario.scenario import default_scenario
+from . import slips
 
+MOST_LETTERS = 40  # of a trait that is text
+_TEXT = np.dtype(f"U{MOST_LETTERS + 1}")
 Check = Callable[..., Any]  # takes the model, a method's result and its arguments; returns the result
 
 
@@ -30,24 +37,60 @@ def vetted(model: Any) -> type[Model]:
         raise InputError(f"a built-in model is called '{model.name}'; choose another name")
     _check_parameters(model)
     _check_methods(model)
-    try:
-        default_scenario(model)
-        checks: dict[str, Check] = dict.fromkeys(model.quantities("metric"), _one_number)
-    except TypeError as error:
-        raise InputError(str(error)) from None
+    notes, bases = slips.in_the_code(model), (model,)
+    members: dict[str, Any] = {"__module__": model.__module__, "__doc__": model.__doc__}
+    if issubclass(model, Swarm):
+        bases = (model,) if issubclass(model, OwnSwarm) else (model, OwnSwarm)
+        members |= _species(model)
+        for name, value in (
+            getattr(model, "shared", {}).items() if isinstance(getattr(model, "shared", 0), dict) else ()
+        ):
+            if problem := _unfit_to_share(name, value):
+                raise InputError(f"{model.__name__} {problem}")
+    checks: dict[str, Check] = {}
     if issubclass(model, AgentModel):
-        checks |= dict.fromkeys(model.quantities("value"), _number_each)
         checks |= {"start_positions": _positions, "new_agents": _new_traits, "reach": _length}
     if issubclass(model, Swarm):
-        checks["move"] = _moved
-    members = {
-        name: _checked(method, check)
-        for name, check in checks.items()
-        if inspect.isfunction(method := getattr(model, name))
-        and not method.__module__.startswith("swarmscope.")
-    }
-    identity = {"__module__": model.__module__, "__doc__": model.__doc__}
-    return cast(type[Model], type(model.__name__, (model,), identity | members))
+        checks |= {"move": _moved, "start": _stepped, "step": _stepped}
+    try:
+        checks |= dict.fromkeys(model.quantities("metric"), _one_number)
+        checks |= dict.fromkeys(model.quantities("value") if issubclass(model, AgentModel) else (), _one_each)
+        for name, check in checks.items():
+            if inspect.isfunction(method := getattr(model, name)) and not method.__module__.startswith(
+                "swarmscope."
+            ):
+                members[name] = _checked(method, check, notes)
+        members["_slips"] = notes
+        members["notice"] = lambda self: notes[0] if notes else model.notice(self)
+        # The name is inherited, so that this class does not count as a new definition.
+        checked = cast(type[Model], type(model.__name__, bases, members))
+        default_scenario(checked)
+    except TypeError as error:
+        raise InputError(str(error)) from None
+    for note in notes:
+        warnings.warn(note, InputNote, stacklevel=2)
+    return checked
+
+
+def _species(model: type[Swarm]) -> dict[str, Any]:
+    """A model with `glyphs` can be coloured by species, and is unless it says otherwise."""
+    if not (glyphs := glyphs_of(model)):
+        return {}
+    for glyph in glyphs.values():
+        if glyph not in get_args(Glyph):
+            raise unknown("glyph", str(glyph), get_args(Glyph))
+
+    @agent_value("Species", colours="categories")
+    def species(self: Swarm) -> Any:
+        """The agent's species."""
+        return self.agents["species"]
+
+    view = (
+        {**model.view, "colour": "species"}
+        if model.view is Swarm.view
+        else {"colour": "species", **model.view}
+    )
+    return {} if hasattr(model, "species") else {"species": species, "view": view}
 
 
 def _check_parameters(model: type[Model]) -> None:
@@ -76,7 +119,16 @@ def _check_methods(model: type[Model]) -> None:
         if model.start_positions is AgentModel.start_positions and model.start is AgentModel.start:
             raise InputError(f"{model.__name__} needs a method start_positions(self, count, rng)")
         if model.move is Swarm.move:
-            raise InputError(f"{model.__name__} needs a method move(self)")
+            rename = "; rename its step to move" * (model.step is not Swarm.step)
+            raise InputError(f"{model.__name__} needs a method move(self){rename}")
+        if (
+            model.__init__ is not Swarm.__init__
+            and "__init__" not in inspect.unwrap(model.__init__).__code__.co_names
+        ):
+            raise InputError(
+                f"{model.__name__} must not replace __init__; declare settings as parameters, and what changes in "
+                "`shared` or `new_agents`"
+            )
     for name, member in vars(model).items():
         if getattr(member, "__qualname__", "").startswith("_publish."):  # the decorator, never applied
             raise InputError(
@@ -88,15 +140,26 @@ class _Misfit(Exception):
     """What is wrong with a method's result, to be put after its name."""
 
 
-def _checked(method: Any, check: Check) -> Callable[..., Any]:
-    code = inspect.unwrap(method).__code__
-    place = f"{code.co_filename}, line {code.co_firstlineno}: {method.__name__}"
+def _checked(method: Any, check: Check, notes: list[str]) -> Callable[..., Any]:
+    inner = inspect.unwrap(method)
+    place = f"{slips.place_of(inner)}: {method.__name__}"
+    watched, told = check in (_moved, _stepped, _positions, _new_traits), set[str]()
 
     @functools.wraps(method)
     def call(self: Model, *arguments: Any, **options: Any) -> Any:
         sound = dict(self.agents) if isinstance(self, AgentModel) else {}
+        deep = self.steps < 20 or self.steps % 50 == 0
+        before = slips.attributes(self, deep) if watched else {}
         try:
-            return check(self, method(self, *arguments, **options), *arguments, **options)
+            result = method(self, *arguments, **options)
+            for name, stamp in slips.attributes(self, deep).items() if watched else ():
+                if name not in told and before.get(name, told) != stamp:
+                    told.add(name)
+                    notes.append(slips.kept_in_attribute(name, inner))
+                    warnings.warn(notes[-1], InputNote, stacklevel=2)
+            if watched:
+                _settle_shared(self)
+            return check(self, result, *arguments, **options)
         except Exception as error:
             if isinstance(self, AgentModel):
                 self.agents = sound  # a failed run is still drawn and saved
@@ -126,12 +189,64 @@ def _vectors(value: Any, shape: tuple[int, int], demand: str) -> np.ndarray:
 def _traits(model: AgentModel, traits: dict[str, Any], count: int) -> dict[str, Any]:
     if not {"heading", "velocity"} & set(traits):
         raise _Misfit('must give the agents a "heading" or a "velocity"')
+    if glyphs_of(type(model)) and "species" not in traits:
+        raise _Misfit('must give the agents a "species", since the class has `glyphs`')
     for name, array in traits.items():
+        if isinstance(array, str | list) or getattr(array, "dtype", np.dtype(float)).kind in "UOT":
+            traits[name] = array = _text(name, array, count)
         if name in ("position", "heading", "velocity"):
             traits[name] = _vectors(array, (count, model.dimensions), f'must make "{name}"')
         elif not isinstance(array, np.ndarray) or array.shape[:1] != (count,):
             raise _Misfit(f'must make "{name}" an array of {count} rows, not {_described(array)}')
+    if (glyphs := glyphs_of(type(model))) and model.steps % 50 == 0:
+        for word in set(np.unique(traits["species"]).tolist()) - set(glyphs):
+            raise _Misfit(f"gives an {unknown('species', str(word), glyphs)}")
     return traits
+
+
+def _text(name: str, given: Any, count: int) -> Any:
+    """NumPy cuts a word to the longest that its array was made with, so every such array gets room to spare."""
+    if not (isinstance(given, np.ndarray) and given.dtype.kind == "U"):
+        words = [given] * count if isinstance(given, str) else list(given)
+        if not all(isinstance(word, str) for word in words):
+            return given
+        given = np.array(words, str)
+    if given.dtype != _TEXT:
+        given = given.astype(_TEXT)
+    if given.size and np.ascontiguousarray(given).view(np.uint32).reshape(-1, MOST_LETTERS + 1)[:, -1].any():
+        raise _Misfit(f'must keep the text in "{name}" to {MOST_LETTERS} letters')
+    return given
+
+
+def _unfit_to_share(name: Any, value: Any) -> str:
+    if not (isinstance(name, str) and name and "/" not in name):
+        return f"must use plain words as the keys of `shared`, not {name!r}"
+    if (
+        not isinstance(value, int | float | str | np.generic | np.ndarray)
+        or np.asarray(value).dtype.kind not in "biufcU"
+    ):
+        return f'must make shared["{name}"] a number, a text or a NumPy array, not {_described(value)}'
+    return ""
+
+
+def _settle_shared(model: Model) -> None:
+    """Single values become Python's own, which is how a rewind brings them back."""
+    for name, value in shared.items() if isinstance(shared := vars(model).get("shared"), dict) else ():
+        if problem := _unfit_to_share(name, value):
+            del shared[name]  # a failed run is still saved
+            raise _Misfit(problem)
+        if isinstance(value, np.generic | np.ndarray):  # a view would follow the array that it came from
+            shared[name] = (
+                value.item() if not value.ndim else value if _stands_alone(model, value) else value.copy()
+            )
+
+
+def _stands_alone(model: Any, array: Any) -> bool:
+    return array.base is None and not any(array is trait for trait in getattr(model, "agents", {}).values())
+
+
+def _stepped(model: AgentModel, result: Any) -> None:
+    _traits(model, model.agents, model.count)
 
 
 def _positions(model: AgentModel, result: Any, count: int, rng: Any) -> Any:
@@ -147,7 +262,7 @@ def _new_traits(model: AgentModel, result: Any, position: Any, rng: Any) -> Any:
 def _moved(model: AgentModel, result: Any) -> None:
     if result is not None:
         raise _Misfit("must change self.agents, and return nothing")
-    _traits(model, model.agents, model.count)
+    _stepped(model, result)
 
 
 def _length(model: AgentModel, result: Any) -> float:
@@ -162,7 +277,9 @@ def _one_number(model: Model, result: Any) -> Any:
     return result
 
 
-def _number_each(model: AgentModel, result: Any) -> Any:
+def _one_each(model: AgentModel, result: Any) -> Any:
     if np.shape(result) != (model.count,):
-        raise _Misfit(f"must return a number per agent, shape ({model.count},), not {_described(result)}")
+        raise _Misfit(
+            f"must return a number or word per agent, shape ({model.count},), not {_described(result)}"
+        )
     return result

@@ -27,11 +27,11 @@ class History:
     With a `limit`, every other row is dropped whenever it is reached, so memory stays flat.
     """
 
-    def __init__(self, model: type[Model], limit: int | None = None) -> None:
+    def __init__(self, model: type[Model], limit: int | None = None, stride: int = 1) -> None:
         self.metrics = model.quantities("metric")
         self.columns = ["step", "time", *self.metrics]
         self._table, self._rows = np.empty((256, len(self.columns))), 0
-        self._limit, self._stride = limit, 1
+        self._limit, self._stride = limit, stride
 
     def __len__(self) -> int:
         return self._rows

@@ -116,10 +116,12 @@ class Run:
         before = None if isinstance(action, Steer) else self.checkpoint()
         try:
             self._act(action)
-        except (InputError, RunError) as error:
+        except BaseException as error:
             if before:
                 self.restore(before)
-            raise InputError(str(error)) from None
+            if isinstance(error, InputError | RunError):
+                raise InputError(str(error)) from None
+            raise
         events = list(self.scenario.events)
         events.insert(self._events_done, Event(self.step, action, by_hand=True, improvised=True))
         self._events_done += 1

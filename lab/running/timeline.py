@@ -43,7 +43,9 @@ class _Edit:
 
 
 class Timeline:
-    def __init__(self, scenario: Scenario, memory_cap: int = MEMORY_CAP) -> None:
+    def __init__(self, scenario: Scenario, memory_cap: int = MEMORY_CAP, *, complete: bool = False) -> None:
+        """A `complete` history has the rows of `swarmscope run`. Otherwise it holds what is cheap or watched."""
+        self._complete = complete
         self.revision = 0  # counts changes that a saved file would lack
         self.watched: tuple[str, ...] = ()  # costly metrics to measure in `sample`
         self._memory_cap = memory_cap
@@ -54,8 +56,11 @@ class Timeline:
 
     def _begin(self, scenario: Scenario) -> None:
         self.run = Run(scenario)
-        self.history = History(scenario.model, _MOST_ROWS)
-        self._cheap = [name for name, metric in self.history.metrics.items() if not metric.costly]
+        keeping = (None, self.run.model.sample_every()) if self._complete else (_MOST_ROWS, 1)
+        self.history = History(scenario.model, *keeping)
+        self._cheap = [
+            name for name, metric in self.history.metrics.items() if self._complete or not metric.costly
+        ]
         self._checkpoints, self._interval = [self.run.checkpoint()], 16
         self._mark_end()
 
@@ -81,15 +86,18 @@ class Timeline:
         run, step = self.run, self.run.step
         try:
             run.advance()
-        except Exception:
-            run.return_to(self._checkpoint_before(step))
-            while run.step < step:
-                run.advance()
+        except BaseException:  # an interrupt too
+            self.return_to(step)
             raise
         if run.step > self.end_step:
             self._mark_end()
             if run.step % self._interval == 0:
                 self._keep_checkpoint()
+
+    def return_to(self, step: int) -> None:
+        self.run.return_to(self._checkpoint_before(step))
+        while self.run.step < step:
+            self.run.advance()
 
     def sample(self) -> dict[str, float]:
         """Measure the watched metrics too, at the present step."""

@@ -66,6 +66,11 @@ class Study:
         """Two things vary, and the second would make too many curves."""
         return len(self.vary) == 2 and len(list(self.vary.values())[1]) > 3
 
+    @property
+    def first_metric(self) -> str:
+        scenario = self.scenario
+        return next(filter(None, [self.metric, *scenario.view.plots, *scenario.model.quantities("metric")]))
+
     def checked(self) -> "Study":
         if self.size > MAX_RUNS:
             raise InputError(f"this sweep has {self.size:,} runs; the limit is {MAX_RUNS:,}")
@@ -103,6 +108,16 @@ def parse_values(parameter: Parameter, text: str) -> tuple[Value, ...]:
     )
 
 
+def values_of(parameter: Parameter, given: object) -> tuple[Value, ...]:
+    if not (isinstance(given, str | list) and given):
+        raise InputError('give a list of values, or a range as "START:STOP:COUNT"')
+    return (
+        parse_values(parameter, given)
+        if isinstance(given, str)
+        else tuple(dict.fromkeys(map(parameter.check, given)))
+    )
+
+
 def parse_vary(scenario: Scenario, assignments: list[str]) -> dict[str, tuple[Value, ...]]:
     vary = {}
     for text in assignments:
@@ -136,15 +151,7 @@ def load_study(name: str | Path) -> Study:
         vary = {}
         for key, values in file.vary.items():
             with at(f"vary.{key}"):
-                parameter = scenario.adjustable(key)
-                if not (values and isinstance(values, str | list)):
-                    raise InputError('give a list of values, or a range as "START:STOP:COUNT"')
-                listed = (
-                    parse_values(parameter, values)
-                    if isinstance(values, str)
-                    else map(parameter.check, values)
-                )
-                vary[key] = tuple(dict.fromkeys(listed))
+                vary[key] = values_of(scenario.adjustable(key), values)
         return Study(scenario, vary, file.seeds, file.average, file.metric, file.title).checked()
 
 

@@ -5,10 +5,11 @@ import json
 import math
 import os
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class Row:
     error: str = ""
     maker: Maker = Maker()
     unfinished: bool = False  # the model has a natural end, and the run's length came first
+    slips: tuple[str, ...] = ()  # that a worker found in a user's model
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,10 @@ class SweepTable:
         write_summary(self._folder, counts | {"made_by": self.versions()})
 
     def write_csv(self) -> None:
+        write_csv(self._folder / TABLE, *self.lines())
+
+    def lines(self) -> tuple[list[str], Iterator[list[Any]]]:
+        """The header, and a line for each run."""
         mixed = len(self.versions()) > 1
         names = list(self.study.scenario.model.quantities("metric"))
         # A parameter may share its name with a metric or the seed; the varied one keeps it.
@@ -157,7 +163,7 @@ class SweepTable:
             ]
             for row in self.rows()
         )
-        write_csv(self._folder / TABLE, header, lines)
+        return header, lines
 
     def cells(self, metric: str) -> list[Cell]:
         """One for every combination of values, also where no run has a figure."""

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from itertools import islice
@@ -9,12 +10,13 @@ from time import perf_counter
 from typing import Any
 
 from ...models.bases.model import Model
-from ...models.core.errors import RunError
+from ...models.core.errors import InputNote, RunError
 from ...models.numerics import threads
 from .. import plugins
 from ..files.reading import reason
 from ..files.writing import InUse
 from ..output.results import advance_or_stall
+from ..plugins import slips
 from ..running.history import History
 from ..running.run import Run
 from .cluster import Parcel, connected
@@ -52,7 +54,9 @@ def _work(parcel: Parcel, point: Point, keys: list[str], average: float) -> Row:
         scenario = parcel.opened()
         run = Run(scenario.changed(dict(zip(keys, point.values, strict=True)), seed=point.seed))
         metrics, has_end = measure_run(run, average), scenario.model.finished is not Model.finished
-        return Row(point, metrics, "", maker, unfinished=has_end and not run.finished())
+        return Row(
+            point, metrics, "", maker, has_end and not run.finished(), tuple(slips.found_in(scenario.model))
+        )
     except Exception as error:
         return Row(point, {}, plugins.explain(error), maker)
 
@@ -77,6 +81,10 @@ def sweep(
             for row in rows:
                 if row:
                     table.add(row)
+                    for note in row.slips:
+                        if note not in (given := slips.found_in(study.scenario.model)):
+                            given.append(note)
+                            warnings.warn(note, InputNote, stacklevel=2)
                     done += 1
                     if (now := perf_counter()) > next_write:  # a long table is rewritten less often
                         with suppress(InUse):  # in a spreadsheet; the journal has the row

@@ -217,4 +217,6 @@ def _interpolated(samples: Samples, moments: Array) -> Samples:
         wrap(position, samples.torus)
     short = int(last.sum()) - 1 - int(np.count_nonzero(np.diff(samples.id[row])))
     samples.notes += left_out(short, "track", "too short to reach a common frame")
-    return replace(samples, id=samples.id[row], position=position, frame=frame, time=None, lines=None)
+    return replace(
+        samples, id=samples.id[row], position=position, frame=frame, time=None, lines=None, values={}
+    )

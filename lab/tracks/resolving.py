@@ -47,6 +47,7 @@ def resolved(samples: Samples, choices: Choices) -> Tracks:
     return Tracks(
         rows.id[order].astype(np.int64, copy=False), rows.frame[order], rows.position.take(order, axis=0), rows.fps,
         factor is not None, rows.outline, rows.torus, rows.names, rows.kind, origin, tuple(rows.notes),
+        {name: values[order] for name, values in rows.values.items() if len(values) == len(order)},
     )  # fmt: skip
 
 

@@ -66,6 +66,7 @@ class Samples:
     columns: dict[str, str] = field(default_factory=dict)  # where each role was found, in words
     lines: Array | None = None  # each row's line in a text file
     notes: list[str] = field(default_factory=list)
+    values: dict[str, Array] = field(default_factory=dict)  # further columns, of our own runs
 
     def only(self, rows: Array) -> "Samples":
         """The rows in a mask, or those listed, in that order."""
@@ -74,7 +75,9 @@ class Samples:
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         columns = {name: getattr(self, name) for name in ("id", "position", "frame", "time", "lines")}
         return replace(
-            self, **{name: a.take(rows, axis=0) for name, a in columns.items() if a is not None and len(a)}
+            self,
+            values={name: a[rows] for name, a in self.values.items()},
+            **{name: a.take(rows, axis=0) for name, a in columns.items() if a is not None and len(a)},
         )
 
     def place(self, row: int) -> str:

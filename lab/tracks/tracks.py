@@ -30,6 +30,7 @@ class Tracks:
     kind: str = ""  # "people" or "animals", if the format says so
     origin: tuple[str, ...] = ()  # how the file was understood
     notes: tuple[str, ...] = ()
+    values: dict[str, Array] = field(default_factory=dict)  # further columns, of our own runs
 
     @cached_property
     def stride(self) -> int:

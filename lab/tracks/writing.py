@@ -78,9 +78,13 @@ def _geometry(tracks: Tracks) -> str:
 def _hdf5(tracks: Tracks, path: Path) -> None:
     import h5py
 
-    records = np.rec.fromarrays(
-        [tracks.id, tracks.frame, *tracks.position.T, np.zeros(len(tracks.id))][:5], dtype=RECORD
-    )
+    values = {
+        name: np.char.encode(column, "utf-8") if column.dtype.kind == "U" else column
+        for name, column in tracks.values.items()
+    }
+    columns = [tracks.id, tracks.frame, *tracks.position.T, np.zeros(len(tracks.id))][:5]
+    layout = [*RECORD.descr, *((name, column.dtype) for name, column in values.items())]
+    records = np.rec.fromarrays([*columns, *values.values()], dtype=np.dtype(layout))
     with path.open("w+b") as raw, h5py.File(raw, "w") as file:
         file.create_dataset("trajectory", data=records).attrs["fps"] = tracks.fps
         file.attrs["wkt_geometry"] = _geometry(tracks)
@@ -138,10 +142,15 @@ def _csv(tracks: Tracks, path: Path) -> None:
     unit, names = "m" if tracks.in_metres else "px", {key: cell(name) for key, name in tracks.names.items()}
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["id", "frame", "time", *(f"{axis}_{unit}" for axis in "xyz"[: tracks.dimensions])])
+        axes = [f"{axis}_{unit}" for axis in "xyz"[: tracks.dimensions]]
+        writer.writerow(["id", "frame", "time", *axes, *map(cell, tracks.values)])
+        values = [
+            map(cell if column.dtype.kind == "U" else float, column[tracks.by_track])
+            for column in tracks.values.values()
+        ]
         writer.writerows(
-            (names.get(i, i), frame, f"{frame / tracks.fps:.12g}", *place)
-            for i, frame, *place in _by_track(tracks)
+            (names.get(i, i), frame, f"{frame / tracks.fps:.12g}", *place, *rest)
+            for (i, frame, *place), *rest in zip(_by_track(tracks), *values, strict=True)
         )
 
 

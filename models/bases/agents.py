@@ -152,6 +152,10 @@ class AgentModel(Model):
         """ndarray, shape (n, d): The trait "position" itself, in the model's unit of length."""
         return self.agents["position"]
 
+    @position.setter
+    def position(self, position: Array) -> None:
+        self.agents["position"] = position
+
     @property
     def key(self) -> np.uint64:
         """numpy.uint64: This step's key for `noise.uniform` and `noise.normal` inside kernels."""
@@ -205,15 +209,26 @@ class AgentModel(Model):
             In the model's unit of length.
         rng : numpy.random.Generator
         """
-        first = int(self.state["next_id"])
-        new = {"id": np.arange(first, first + len(position)), "position": position}
-        new |= self.new_agents(position, rng)
-        self.state["next_id"] = np.array(first + len(position))
+        self._join({"position": position} | self.new_agents(position, rng))
+
+    def _join(self, new: dict[str, Array]) -> None:
+        """A trait that the newcomers lack, because a step made it, starts at 0."""
+        first, count = int(self.state["next_id"]), len(new["position"])
+        new = {"id": np.arange(first, first + count)} | new
+        self.state["next_id"] = np.array(first + count)
         if not self.agents:
             self.agents = {name: np.ascontiguousarray(array) for name, array in new.items()}
             return
         self.agents = {
-            name: np.concatenate([old, new[name].astype(old.dtype)]) for name, old in self.agents.items()
+            name: np.concatenate(
+                [
+                    old,
+                    new[name].astype(old.dtype)
+                    if name in new
+                    else np.zeros((count, *old.shape[1:]), old.dtype),
+                ]
+            )
+            for name, old in self.agents.items()
         }
 
     def places_in(self, area: BaseGeometry, count: int, rng: np.random.Generator) -> Array:
@@ -308,14 +323,30 @@ class AgentModel(Model):
 
     def results(self) -> dict[str, Array]:
         order = np.argsort(self.agents["id"])
-        return super().results() | {
-            "id": self.agents["id"][order],
-            "position": self.position[order],
-            "velocity": self.velocities()[order],
-            "predator_position": self.predators.position.copy(),
-        }
+        values = self.per_agent(*self.quantities("value"))
+        return (
+            {name: array[order] for name, array in values.items()}
+            | super().results()
+            | {
+                "id": self.agents["id"][order],
+                "position": self.position[order],
+                "velocity": self.velocities()[order],
+                "predator_position": self.predators.position.copy(),
+            }
+        )
+
+    def per_agent(self, *values: str) -> dict[str, Array]:
+        """These of its values, in the order of the rows and not copied. A user's model adds its traits."""
+        return {name: np.asarray(getattr(self, name)()) for name in values}
 
     def frame(self, request: Request) -> Frame:
+        values, words = {}, {}
+        for name in request.values:
+            value = np.asarray(getattr(self, name)())
+            if value.dtype.kind == "U":
+                found, value = np.unique(value, return_inverse=True)
+                words[name] = tuple(found.tolist())
+            values[name] = np.array(value, np.float32)
         return replace(
             super().frame(request),
             world=self.predators.in_world(),
@@ -325,7 +356,8 @@ class AgentModel(Model):
             agent_size=self.agent_size(),
             predator_position=self.predators.position.copy(),
             predator_velocity=self.predators.velocity.copy(),
-            values={name: np.array(getattr(self, name)(), np.float32) for name in request.values},
+            values=values,
+            words=words,
             inspection=None if request.agent is None else self._inspect(request.agent),
         )
 
@@ -334,7 +366,7 @@ class AgentModel(Model):
         if not len(rows):
             return None
         row = rows[0]
-        values = {name: float(getattr(self, name)()[row]) for name in self.quantities("value")}
+        values = {name: np.asarray(getattr(self, name)())[row].item() for name in self.quantities("value")}
         return Inspection(agent, self.position[row].copy(), self.headings()[row].copy(), values, self.zones())
 
     # Shared quantities.

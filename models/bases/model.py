@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..core import defined
 from ..core.errors import InputError, RunError
-from ..core.frame import Array, Box, Chart, Frame, Grid, Mark, Request, SpaceTime
+from ..core.frame import Array, Box, Chart, Frame, Glyph, Grid, Mark, Request, SpaceTime
 from ..core.parameters import Parameter, ParameterSet, Value
 from ..core.quantities import Quantity, Role, published
 from ..core.world import ObjectKind, World
@@ -72,7 +72,7 @@ class Model:
     default_steps: ClassVar[int] = 1000
     view: ClassVar[Mapping[str, Any]] = {}  # defaults for a scenario's [view]
     outcome: ClassVar[tuple[str, ...]] = ()  # metrics that sum up a finished run; by default those plotted
-    glyph: ClassVar[str] = "dart"  # or "disc"
+    glyph: ClassVar[Glyph] = "dart"
     add_hint: ClassVar[str] = ""  # what the Add tool does; empty if the model has none
 
     def __init_subclass__(cls) -> None:

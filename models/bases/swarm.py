@@ -1,19 +1,21 @@
 """The base of animal models on a plane or in space: it adds obstacles and predators to any of them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..core.errors import InputError
+from ..core.errors import InputError, RunError, unknown
 from ..core.frame import Array
-from ..core.parameters import Parameter, Value
+from ..core.parameters import Parameter, Value, find
 from ..core.quantities import metric
 from ..core.world import OBSTACLE, PREDATOR, World
 from ..environment.avoidance import turn_aside, within_bite
 from ..environment.solids import Solids
 from ..numerics.cells import shortest, wrap
+from ..numerics.nearest import find_nearest
 from ..numerics.pairs import Pairs, find_pairs
 from ..numerics.shapes import lengths, random_directions, unit
 from ..numerics.walls import Walls, confine
@@ -33,6 +35,8 @@ _PREDATORS = (
               help="A predator removes animals this close. With 0 it only scares them."),
 )  # fmt: skip
 _BODY = 0.05  # the gap kept from walls, in reaches
+_BEFORE = "place before the move"
+_MOST_ANIMALS = 10_000_000
 _OPEN = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -55,7 +59,11 @@ class Swarm(AgentModel):
         The parameters' present values, by name.
     agents : dict of ndarray
         All that changes, with a row per animal: "id" (n,), "position" (n, d), a unit "heading" or a
-        "velocity" (n, d), and any traits of your own.
+        "velocity" (n, d), and any traits of your own, which may be numbers or text.
+    shared : dict, optional
+        What belongs to the whole model: numbers, text or arrays. The class gives their values at the start.
+    glyphs : dict, optional
+        For each word of the trait "species", its glyph: "dart", "disc", "square" or "diamond".
     """
 
     objects: ClassVar = (OBSTACLE, PREDATOR)
@@ -103,20 +111,82 @@ class Swarm(AgentModel):
         """Walls: The segments, for kernels that must not let animals sense each other through them."""
         return self.solids.walls
 
-    def neighbours(self, radius: float) -> Pairs:
+    def neighbours(
+        self, radius: float = math.inf, *, nearest: int | None = None, cone: float = 360.0
+    ) -> Pairs:
         """Find who senses whom: across the edges of a torus, and never through a wall.
 
         Parameters
         ----------
         radius : float
-            How far an animal senses, in the model's unit of length.
+            How far an animal senses, in the model's unit of length. With `nearest` it may be left out.
+        nearest : int, optional
+            Keep only so many for each animal: the nearest of those that it can see, nearest first.
+        cone : float
+            The whole angle that an animal sees, in degrees, centred on its heading.
 
         Returns
         -------
         Pairs
-            Every ordered pair within that radius.
+            Every ordered pair of one that senses and one that is sensed.
         """
-        return find_pairs(self.position, radius, self.torus, self.walls)
+        if not 0 <= cone <= 360:
+            raise ValueError(f"cone is the whole angle seen, from 0 to 360 degrees, not {cone}")
+        if not (nearest is None or (nearest >= 0 and nearest == int(nearest))):
+            raise ValueError(f"nearest must be a whole number from 0, not {nearest}")
+        position = self.position
+        if box := self.torus:  # a step may look again after it has moved
+            wrap(
+                position := position.astype(float),
+                (float(box[0]), float(box[1]), float(box[2]), float(box[3])),
+            )
+        sight = self.torus, self.walls, self.headings() if cone < 360 else None, math.radians(cone / 2)
+        if nearest is None:
+            return find_pairs(position, radius, *sight)
+        pairs = find_nearest(position, max(1, int(nearest)), radius, *sight)
+        return pairs if nearest else pairs.where(pairs.i < 0)
+
+    def breed(self, parents: Array, **traits: Any) -> None:
+        """Add a child for each parent. It has a new id, and its parent's place and traits.
+
+        Children go to the end of every array, so pairs and masks from before no longer cover everyone.
+
+        Parameters
+        ----------
+        parents : ndarray
+            A mask (n,), or m rows. A row that is listed twice has two children.
+        **traits : value or ndarray with m rows
+            What the children get in place of their parents' traits.
+        """
+        rows = self._rows(parents)
+        self._bear({name: array[rows] for name, array in self.agents.items() if name != "id"}, traits)
+
+    def spawn(self, position: Array, **traits: Any) -> None:
+        """Add animals that have no parent. They get their traits from `new_agents`.
+
+        Parameters
+        ----------
+        position : ndarray, shape (m, d)
+            In the model's unit of length.
+        **traits : value or ndarray with m rows
+            What they get in place of those traits.
+        """
+        position = np.array(position, float).reshape(-1, self.dimensions)
+        born = self.new_agents(position, self.rng(2**40 + int(self.state["next_id"])))
+        self._bear({"position": position, _BEFORE: position} | born, traits)
+
+    def die(self, who: Array) -> None:
+        """Remove animals. The rows of the others close up, so pairs and masks from before no longer fit.
+
+        Parameters
+        ----------
+        who : ndarray
+            A mask (n,), or rows.
+        """
+        alive, held = np.ones(self.count, bool), self.agents
+        alive[self._rows(who)] = False
+        self.keep(alive)
+        self._refill(held)
 
     def catch(self, caught: Array) -> None:
         """Remove animals, and count them as caught.
@@ -143,6 +213,37 @@ class Swarm(AgentModel):
             confine(self.walls, self.solids.radius, start, self.predators.position)
 
     # The life cycle.
+
+    def _rows(self, who: Array) -> Array:
+        who = np.atleast_1d(who)
+        if who.dtype == bool and who.shape != (self.count,):
+            raise ValueError(
+                f"this mask has {len(who)} rows, but there are {self.count} animals; make it after any births and deaths"
+            )
+        return (
+            np.flatnonzero(who)
+            if who.dtype == bool
+            else who.astype(np.int64, casting="same_kind" if len(who) else "unsafe")
+        )
+
+    def _bear(self, new: dict[str, Array], traits: dict[str, Any]) -> None:
+        count, held, most = len(new["position"]), self.agents, find(self.declared(), "agents").high
+        if self.count + count > min(most, _MOST_ANIMALS):
+            raise RunError(
+                f"births at step {self.steps} would make {self.count + count:,} animals, over the limit of "
+                f'{min(most, _MOST_ANIMALS):,.0f}; let fewer breed, or raise the upper end of the parameter "agents"'
+            )
+        for name, value in traits.items():
+            if name not in held or name == "id":
+                raise ValueError(str(unknown("trait", name, held.keys() - {"id", _BEFORE})))
+            new[name] = np.broadcast_to(value, (count, *held[name].shape[1:]))
+        self._join(new)
+        self._refill(held)
+
+    def _refill(self, held: dict[str, Array]) -> None:
+        """A step may have a short name for `self.agents`, which must stay good."""
+        held.update(self.agents)
+        self.agents = held
 
     @classmethod
     def declared(cls) -> tuple[Parameter, ...]:
@@ -173,7 +274,10 @@ class Swarm(AgentModel):
 
     def step(self) -> None:
         if self.solids or len(self.predators):
+            born = int(self.state["next_id"])
             self._step_among_objects()
+            if self.state["next_id"] > born:
+                self._settle()
         else:
             self.move()
         self._wrap()
@@ -194,11 +298,11 @@ class Swarm(AgentModel):
         if self.solids:
             turn_aside(predators.position, predators.velocity, self.walls, wall_range, nobody, 0.0, *size)
         start = predators.position.copy()
-        self.agents["before"] = self.position.copy()  # as a trait, it follows any sorting in `move`
+        self.agents[_BEFORE] = self.position.copy()  # as a trait, it follows any sorting in `move`
         try:
             self.move()
         finally:
-            before = self.agents.pop("before")
+            before = self.agents.pop(_BEFORE)
         if not self.own_predators:
             predators.position[:] += self.dt * predators.velocity
         self.restrain_predators(start)

@@ -10,6 +10,7 @@ from .world import World
 
 Array = NDArray[Any]
 Box = tuple[float, float, float, float]  # left, bottom, right, top
+Glyph = Literal["dart", "disc", "square", "diamond"]
 Ink = Literal["plain", "faint", "accent", "danger", "good", "cool"]
 
 
@@ -115,13 +116,20 @@ class SpaceTime:
 
 
 @dataclass(frozen=True)
+class Species:
+    name: str
+    glyph: Glyph
+    rows: Array  # a mask of the frame's agents
+
+
+@dataclass(frozen=True)
 class Inspection:
     """One agent, close up."""
 
     id: int
     position: Array
     heading: Array
-    values: dict[str, float]
+    values: dict[str, float | str]
     zones: tuple[Zone, ...]
 
 
@@ -156,6 +164,10 @@ class Frame:
     predator_position: Array = _none(0, 2)
     predator_velocity: Array = _none(0, 2)
     values: dict[str, Array] = field(default_factory=dict)
+    words: dict[str, tuple[str, ...]] = field(
+        default_factory=dict
+    )  # a value that is text is an index into these
+    species: tuple[Species, ...] = ()
     grid: Grid | None = None
     fields: dict[str, Array] = field(default_factory=dict)
     marks: list[Mark] = field(default_factory=list)

@@ -71,7 +71,7 @@ def metric(
 def agent_value(
     label: str, unit: str = "", *, limits: tuple[float, float] | None = None, colours: Colours = "sequential"
 ) -> Callable[[Method], Method]:
-    """Publish a method that returns one number per agent, shape (n,), to colour the agents by.
+    """Publish a method that returns a number or word per agent, shape (n,), to colour by and to export.
 
     Parameters
     ----------

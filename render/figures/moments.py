@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 
@@ -44,7 +44,11 @@ class Take:
 def parse_times(text: str) -> tuple[float, ...]:
     """Model times, parted by commas, or by semicolons where they have decimal commas."""
     parts = text.replace(",", ".").split(";") if ";" in text else text.replace(",", " ").split()
-    times = sorted({float(_TIME.parse(part.strip())) for part in parts if part.strip()})
+    return checked_times(_TIME.parse(part.strip()) for part in parts if part.strip())
+
+
+def checked_times(given: Iterable[object]) -> tuple[float, ...]:
+    times = sorted({float(_TIME.check(time)) for time in given})
     if len(times) > MOST_MOMENTS:
         raise InputError(f"these are {len(times)} moments; a figure holds at most {MOST_MOMENTS}")
     return tuple(times)

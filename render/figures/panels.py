@@ -90,7 +90,7 @@ def draw_panels(sheet: Sheet, panels: Sequence[Panel]) -> None:
                         if key.exceeded or (key.label, key.limits) not in keys:
                             keys[key.label, key.limits] = key
             sheet.top = max(sheet.top, top + height) + 0.3 * em
-    sheet.legend(_entries(sheet, panels))
+    sheet.legend(_entries(sheet, panels, [sign for scene in scenes.values() for sign in scene.signs]))
     sheet.colour_bars(list(keys.values()))
 
 
@@ -188,8 +188,8 @@ def _ways(sheet: Sheet) -> list[dict[str, object]]:
     return [{"color": sheet.theme.cool}, {"color": sheet.theme.accent, "dashes": (3, 1.2)}]
 
 
-def _entries(sheet: Sheet, panels: Sequence[Panel]) -> list[Entry]:
-    signs: dict[str, Sign] = {}
+def _entries(sheet: Sheet, panels: Sequence[Panel], agents: list[Sign]) -> list[Entry]:
+    signs = {sign.label: sign for sign in agents}
     for panel in panels:
         frame, model = panel.frame, panel.take.scenario.model
         looks = {kind.name: kind.look for kind in model.objects}
@@ -201,7 +201,7 @@ def _entries(sheet: Sheet, panels: Sequence[Panel]) -> list[Entry]:
             elif looks[item.kind] in _NAMED_LOOKS:
                 label = f"Measuring {item.kind}" if item.kind in ("line", "area") else label
                 signs[label] = Sign(label, "area" if item.shape.area else "line", LOOKS[looks[item.kind]][0])
-    entries = [Entry(sign.label, _look(sign, getattr(sheet.theme, sign.ink))) for sign in signs.values()]
+    entries = [Entry(sign.label, _look(sign, sign.colour(sheet.theme))) for sign in signs.values()]
     if any(panel.frame.space_time and panel.frame.space_time.leftward is not None for panel in panels):
         entries += map(Entry, ("Moving right", "Moving left"), _ways(sheet))
     return entries
@@ -211,6 +211,10 @@ def _look(sign: Sign, ink: str) -> dict[str, object]:
     alone = {"color": ink, "linestyle": "none"}
     return {
         "dart": alone | {"marker": Path([*DART, DART[0]], closed=True), "markeredgewidth": 0},
+        **{
+            form: alone | {"marker": marker, "markeredgewidth": 0, "markersize": 4.5}
+            for form, marker in (("disc", "o"), ("square", "s"), ("diamond", "D"))
+        },
         "cross": alone | {"marker": "x", "markeredgewidth": 0.8, "markersize": 4},
         "area": alone | {"marker": "s", "markerfacecolor": rgba(ink, 0.15), "markeredgewidth": 0.6},
         "line": {"color": ink},

@@ -12,12 +12,16 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, TransformedBbox
 
-from ...models.core.frame import Array
+from ...models.core.frame import Array, Glyph
 from ..visuals.painter import CLEAR, Painter, Rect, path
 from ..visuals.theme import Colour
 from .sheet import Sheet
 
 DART = np.array([[0.98, 0], [-0.78, 0.62], [-0.4, 0], [-0.78, -0.62]])  # in half sizes, as the shader has it
+CORNERS = {
+    "square": 0.8 * np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]]),
+    "diamond": np.array([[1, 0], [0, 1], [-1, 0], [0, -1]]),
+}
 MOST_VECTORS = 20_000  # shapes of one kind in one panel; more become an image
 
 
@@ -98,7 +102,7 @@ class Paper(Painter):
 
     def glyphs(
         self, position: Array, heading: Array, values: Array, limits: tuple[float, float], colours: Array, size: float,
-        *, place: tuple[float, ...] = (0, 0, 1, 1), disc: bool = False, rim: Colour = CLEAR,
+        *, place: tuple[float, ...] = (0, 0, 1, 1), glyph: Glyph = "dart", rim: Colour = CLEAR,
         depth: Array | None = None, fog: Colour = CLEAR,
     ) -> None:  # fmt: skip
         centres = np.add(place[:2], place[2:] * position[:, :2].astype(float))
@@ -114,14 +118,20 @@ class Paper(Painter):
             "linewidths": min(0.3, 0.03 * size * self.pixel),
         }
         edge = edge if size > 4 else {"linewidths": 0}
-        if disc or size < 2.5:
-            place_them: Any = {
-                "offsets": centres,
-                "offset_transform": self._sheet.page.transData,
-                "units": "xy",
-            }
-            discs = EllipseCollection(1.84 * half, 1.84 * half, 0, facecolors=inks, **place_them, **edge)
-            self._add(discs, len(half))
+        if glyph != "dart" or size < 2.5:
+            if glyph in CORNERS:
+                bodies: Any = centres[:, None] + half[:, None, None] * CORNERS[glyph]
+                self._add(PolyCollection(bodies, facecolors=inks, snap=False, **edge), len(half))
+            else:
+                where: Any = {
+                    "offsets": centres,
+                    "offset_transform": self._sheet.page.transData,
+                    "units": "xy",
+                }
+                self._add(
+                    EllipseCollection(1.84 * half, 1.84 * half, 0, facecolors=inks, **where, **edge),
+                    len(half),
+                )
             if size < 10:
                 return
             dark = (inks @ [0.4, 0.5, 0.1] < 0.36)[:, None]

@@ -133,8 +133,10 @@ def _explained(take: Take) -> Iterator[str]:
         return
     if any(len(moment.frame.id) for moment in take.moments):
         yield (
-            "Each disc is an individual"
-            if model.glyph == "disc"
+            "Each symbol is an individual, and its shape shows the species"
+            if frame.species
+            else f"Each {model.glyph} is an individual"
+            if model.glyph != "dart"
             else "Each dart is an individual, and points along its heading"
         )
         if view.colour:
@@ -161,7 +163,9 @@ def _agents(panels: Sequence[Panel]) -> Table:
             for first, part in ((0, frame.position), (len(axes), frame.heading)):
                 table[:, first : first + part.shape[1]] = part
             shown = [frame.values.get(name, np.full(len(table), np.nan)) for name in values]
-            table = np.column_stack([table, *shown])
+            table = np.column_stack([table, *shown]).astype(object if frame.words else float)
+            for name, words in frame.words.items():
+                table[:, 2 * len(axes) + values.index(name)] = np.array(words)[frame.values[name].astype(int)]
             for row in np.argsort(frame.id):
                 yield [panel.letter, frame.time, "agent", int(frame.id[row]), *table[row].tolist()]
             for index, place in enumerate(frame.predator_position.tolist()):

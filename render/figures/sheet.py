@@ -1,6 +1,7 @@
 """A sheet of paper that is filled from the top. Lengths are in points, with y downward."""
 
 import math
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -34,6 +35,7 @@ POINTS = Parameter("the type size", 8.0, 4, 48, unit="pt", help="Most journals a
 DPI = Parameter(
     "the resolution", 300, 50, 2400, unit="dpi", help="Of a PNG, and of fields within a PDF or SVG."
 )
+_MILLIMETRES = {"": 1.0, "mm": 1.0, "cm": 10.0, "in": 25.4, "pt": 25.4 / 72}
 _TALL = 1000.0  # the height until the content is known
 _MOST_LETTERS = 300
 _settings_in_use = threading.Lock()  # matplotlib's are global
@@ -53,6 +55,12 @@ class Style:
         if self.width * POINTS_PER_MM < 12 * self.points:
             raise InputError(f"type of {self.points:g} points is too large for a width of {self.width:g} mm")
         return self
+
+
+def millimetres(text: str, name: str) -> float:
+    if not (found := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?) *(mm|cm|in|pt|)", text.strip().lower())):
+        raise InputError(f"{name} {text}: write a number and its unit, such as 85mm, 8.5cm or 3.4in")
+    return float(found[1].replace(",", ".")) * _MILLIMETRES[found[2]]
 
 
 class Entry(NamedTuple):

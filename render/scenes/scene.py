@@ -7,7 +7,7 @@ from ...lab.scenario.schema import View
 from ...models.core.frame import Array, Frame, Request
 from ...models.core.quantities import Quantity
 from ..visuals.camera import Camera
-from ..visuals.legends import Key, Legends, signs_of, titled
+from ..visuals.legends import Key, Legends, Sign, signs_of, titled
 from ..visuals.painter import Painter, Rect
 from ..visuals.theme import THEMES, Theme
 
@@ -28,6 +28,7 @@ class Scene:
         self.rect = Rect(0, 0, 1, 1)
         self.beside: Frame | None = None
         self.own_theme: Theme | None = None  # in place of the view's
+        self.signs: list[Sign] = []  # for the species and words in the latest picture
         self._has_units = scenario.has_units
         if self.view.camera:
             self.camera.show(self.view.camera)
@@ -52,7 +53,7 @@ class Scene:
             keys = self.draw_content(painter, frame, legends)
             if view.colour_bar:
                 legends.colour_bars(keys, above=frame.dimensions == 1)
-                legends.signs(signs_of(frame))
+                legends.signs([*self.signs, *signs_of(frame)])
             if view.clock:
                 decimals = min(4, max(0, 1 - math.floor(math.log10(self.pace))))
                 time = max(frame.time, (beside or frame).time)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...lab.scenario.scenario import Scenario
-from ...models.core.frame import Array, Frame, Inspection, circle
+from ...models.core.frame import Array, Frame, Glyph, Inspection, circle
 from ...models.numerics.shapes import lengths, unit
 from ..visuals.geometry import draw_marks, draw_world, mesh
-from ..visuals.legends import MARGIN, Key, Legends
+from ..visuals.legends import MARGIN, Key, Legends, Sign
 from ..visuals.painter import Painter, path
 from ..visuals.scales import SteadyRange, round_step
 from ..visuals.texels import Texels
@@ -29,6 +29,7 @@ class SpaceScene(Scene):
         self._looks = {kind.name: kind.look for kind in self.model.objects}
         self._field_range, self._value_range, self._texels = SteadyRange(), SteadyRange(), Texels()
         self.trails, self._own_trail = Trails(), Trails()
+        self._words: dict[str, int] = {}  # each keeps the colour that it first got
 
     def remember(self, frame: Frame) -> None:
         if self.view.trails:
@@ -38,6 +39,8 @@ class SpaceScene(Scene):
         """From now on, colour by the limits of all these frames."""
         view = self.view
         fields = [frame.fields[view.field] for frame in frames if view.field in frame.fields]
+        for frame in frames:
+            self._numbers_of(frame)
         self._field_range.hold([lengths(field) if field.ndim == 3 else field for field in fields])
         self._value_range.hold([frame.values[view.colour] for frame in frames if view.colour in frame.values])
 
@@ -169,8 +172,10 @@ class SpaceScene(Scene):
                 frame.values[self.view.colour],
                 self.model.quantities("value")[self.view.colour],
             )
-            colours = colour_map(theme.name, "agents", quantity.colours)
-            if quantity.colours == "categories":
+            worded = self.view.colour in frame.words
+            colours = colour_map(theme.name, "agents", "categories" if worded else quantity.colours)
+            if worded or quantity.colours == "categories":
+                values = self._numbers_of(frame)[values.astype(int)] if worded else values
                 values, limits = (
                     np.where(values >= 0, 1.5 + values % CATEGORIES, 0.5),
                     (0.0, CATEGORIES + 1.0),
@@ -184,10 +189,46 @@ class SpaceScene(Scene):
                     colours,
                     bool(quantity.limits and (values > 1.001 * limits[1]).any() and limits[1] > 0),
                 )
-        self._draw_glyphs(
-            painter, frame.position, frame.heading, values, limits, colours, size, self.model.glyph == "disc"
-        )
+        parts: list[tuple[Glyph, Array | slice]]
+        if frame.species:
+            rest = ~np.any([species.rows for species in frame.species], axis=0)
+            parts = [(self.model.glyph, rest), *((species.glyph, species.rows) for species in frame.species)]
+        else:
+            parts = [(self.model.glyph, slice(None))]
+        for glyph, rows in parts:
+            smaller = 0.7 if frame.species and glyph != "dart" else 1.0  # they fill more of their square
+            self._draw_glyphs(
+                painter,
+                frame.position[rows],
+                frame.heading[rows],
+                values[rows],
+                limits,
+                colours,
+                smaller * size,
+                glyph,
+            )
+        self.signs = self._signs(frame, colours)
         return key
+
+    def _numbers_of(self, frame: Frame) -> Array:
+        """A number for each of the words that colour this frame."""
+        words = frame.words.get(self.view.colour, ())
+        for word in [*(species.name for species in frame.species if self.view.colour == "species"), *words]:
+            if len(self._words) < 1000:
+                self._words.setdefault(word, len(self._words))
+        return np.array([self._words.get(word, -1) for word in words], np.float32)
+
+    def _signs(self, frame: Frame, colours: Array) -> list[Sign]:
+        def ink(word: str) -> str:
+            band = 1.5 + self._words.get(word, 0) % CATEGORIES
+            return "#" + bytes(colours[int(256 * band / (CATEGORIES + 1))]).hex()
+
+        by_species = self.view.colour == "species" and "species" in frame.words
+        signs = [
+            Sign(kind.name, kind.glyph, ink(kind.name) if by_species else "plain") for kind in frame.species
+        ]
+        words = () if by_species and signs else frame.words.get(self.view.colour, ())
+        return signs + [Sign(word, self.model.glyph, ink(word)) for word in words if len(words) <= CATEGORIES]
 
     def _draw_predators(self, painter: Painter, frame: Frame, size: float) -> None:
         count, red, size = len(frame.predator_position), self.theme.danger, max(24.0, 1.6 * size)
@@ -201,14 +242,14 @@ class SpaceScene(Scene):
             (0, 1),
             single_colour(red),
             size,
-            False,
+            "dart",
         )
         for centre in self.camera.project(frame.predator_position):
             painter.lines(circle(centre, 0.62 * size).points, rgba(red), 1.4)
 
     def _draw_glyphs(
         self, painter: Painter, position: Array, heading: Array, values: Array, limits: tuple[float, float],
-        colours: Array, size: float, disc: bool,
+        colours: Array, size: float, glyph: Glyph,
     ) -> None:  # fmt: skip
         camera, rim = self.camera, rgba(self.theme.rim)
         if camera.orbit and len(position):
@@ -216,7 +257,7 @@ class SpaceScene(Scene):
             order = np.argsort(-depth)
             painter.glyphs(
                 camera.project(position[order]), heading[order] @ camera.axes()[:2].T, values[order], limits, colours,
-                size, rim=rim, depth=np.clip(depth[order], -2, 2), fog=rgba(self.theme.ground, 0.55),
+                size, glyph=glyph, rim=rim, depth=np.clip(depth[order], -2, 2), fog=rgba(self.theme.ground, 0.55),
             )  # fmt: skip
         elif len(position):
             origin = np.zeros(2)
@@ -224,7 +265,9 @@ class SpaceScene(Scene):
                 origin = camera.centre[:2]
                 position = position - origin
             place = (*camera.project(origin), camera.scale, -camera.scale)
-            painter.glyphs(position, heading, values, limits, colours, size, place=place, disc=disc, rim=rim)
+            painter.glyphs(
+                position, heading, values, limits, colours, size, place=place, glyph=glyph, rim=rim
+            )
 
     def _draw_inspection(self, painter: Painter, frame: Frame, agent: Inspection, size: float) -> None:
         camera, theme = self.camera, self.theme

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from vispy import gloo
 
-from ...models.core.frame import Array
+from ...models.core.frame import Array, Glyph
 from . import driver
 from .lettering import text_mask
 from .painter import CLEAR, Painter, Rect
@@ -92,7 +92,7 @@ class GlPainter(Painter):
 
     def glyphs(
         self, position: Array, heading: Array, values: Array, limits: tuple[float, float], colours: Array, size: float,
-        *, place: tuple[float, ...] = (0, 0, 1, 1), disc: bool = False, rim: Colour = CLEAR,
+        *, place: tuple[float, ...] = (0, 0, 1, 1), glyph: Glyph = "dart", rim: Colour = CLEAR,
         depth: Array | None = None, fog: Colour = CLEAR,
     ) -> None:  # fmt: skip
         vertices, pixels = {"a_position": position, "a_value": values}, size * self.ratio
@@ -123,7 +123,7 @@ class GlPainter(Painter):
             "triangles" if as_squares else "points",
             vertices,
             u_pixels=pixels,
-            u_disc=float(disc),
+            u_glyph=float(get_args(Glyph).index(glyph)),
             u_rim=rim,
             u_fog=fog,
             **shared,

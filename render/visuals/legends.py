@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...models.core.frame import Array, Curve, Frame
+from ...models.core.frame import Array, Curve, Frame, Glyph
 from .lettering import text_width, wrapped
 from .painter import Painter, Rect, path
 from .scales import number, round_step, ticks
@@ -30,11 +30,14 @@ class Key:
 
 @dataclass(frozen=True)
 class Sign:
-    """What an entry of a legend explains. `ink` names a colour of the theme."""
+    """What an entry of a legend explains. `ink` names a colour of the theme, or is a colour's code."""
 
     label: str
-    form: Literal["dart", "cross", "line", "area"]
+    form: Glyph | Literal["cross", "line", "area"]
     ink: str
+
+    def colour(self, theme: Theme) -> str:
+        return getattr(theme, self.ink, self.ink)
 
 
 def signs_of(frame: Frame) -> list[Sign]:
@@ -91,13 +94,21 @@ class Legends:
             Rect(x - 5, top, max(text_width(sign.label, 12) for sign in signs) + 33, 18 * len(signs) + 2)
         )
         for row, sign in enumerate(signs):
-            code, middle = getattr(self._theme, sign.ink), np.array([[x + 7, top + 10 + 18 * row]])
-            if sign.form == "dart":
-                painter.glyphs(middle, np.array([[1.0, 0]]), np.zeros(1), (0, 1), single_colour(code), 14)
-            elif sign.form == "cross":
+            code, middle = sign.colour(self._theme), np.array([[x + 7, top + 10 + 18 * row]])
+            if sign.form == "cross":
                 painter.crosses(middle, rgba(code), 8)
-            else:
+            elif sign.form == "line" or sign.form == "area":
                 painter.lines(middle[:, None] + [[-7, 0], [7, 0]], rgba(code), 1.4)
+            else:
+                painter.glyphs(
+                    middle,
+                    np.array([[1.0, 0]]),
+                    np.zeros(1),
+                    (0, 1),
+                    single_colour(code),
+                    14,
+                    glyph=sign.form,
+                )
             painter.text(sign.label, x + 21, middle[0, 1], self._plain)
 
     def scale_bar(self, scale: float, unit: str) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.core.frame import Array
+from ...models.core.frame import Array, Glyph
 from .theme import Colour
 
 CLEAR: Colour = (0, 0, 0, 0)
@@ -64,7 +64,7 @@ class Painter(ABC):
     @abstractmethod
     def glyphs(
         self, position: Array, heading: Array, values: Array, limits: tuple[float, float], colours: Array, size: float,
-        *, place: tuple[float, ...] = (0, 0, 1, 1), disc: bool = False, rim: Colour = CLEAR,
+        *, place: tuple[float, ...] = (0, 0, 1, 1), glyph: Glyph = "dart", rim: Colour = CLEAR,
         depth: Array | None = None, fog: Colour = CLEAR,
     ) -> None:  # fmt: skip
         """Agents at pixels `place[:2] + place[2:] * position`. Headings have y upward."""

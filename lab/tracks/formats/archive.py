@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ....models.core.errors import InputError, at
 from ...files.formats import check_format
+from ...files.reading import check_unpacked
 from ...files.wkt import parse_wkt, polygons
 from ..samples import Choices, Samples, check_rows
 from . import hdf5
@@ -43,6 +44,14 @@ def read_hdf5(file: Any, choices: Choices) -> Samples | None:
         unit="m", fps=float(hdf5.attribute(data, "fps", 0)), z_is="depth",
         outline=outline_of([hdf5.attribute(file, "wkt_geometry")] if "wkt_geometry" in file.attrs else []),
     )  # fmt: skip
+    if further := [name for name in fields[5:] if data.dtype[name].kind in "fS"] * ours:
+        check_unpacked(data.nbytes, hdf5.MAX_MEGABYTES)
+        rows = data.fields(further)[:]
+        for name in further:
+            text = rows[name].dtype.kind == "S"
+            samples.values[name] = (
+                np.char.decode(rows[name], "utf-8", "replace") if text else rows[name].copy()
+            )
     kind = hdf5.attribute(file, "kind", "" if ours else "people")
     samples.kind = kind if kind in ("people", "animals") else ""
     if "names" in file:
