@@ -150,10 +150,12 @@ def sweep(
 
 
 def _study(source: Any) -> Study:
-    if isinstance(source, str | Path) and "\n" not in str(source):
-        if presets.plain_name(source).startswith("study/") or presets.is_file(Path(source), or_folder=True):
-            load_users_models(source)
-            return load_study(source)
+    name = source if isinstance(source, str | Path) else ""
+    if presets.plain_name(name).startswith("study/") or (
+        name and presets.is_file(Path(name), or_folder=True)
+    ):
+        load_users_models(name)
+        return load_study(name)
     return Study(scenario_of(source), {})
 
 

@@ -15,7 +15,7 @@ class FoxesAndHares(Swarm):
         Parameter("agents", 600, 0, 50_000, live=False, help="How many animals start. A tenth are foxes."),
         Parameter("births", 0.03, 0.0, 0.2, help="A lone hare's chance to breed in a step."),
         Parameter("hunger", 0.02, 0.0, 0.2, help="The energy that a fox uses in a step."),
-        Parameter("meal", 0.25, 0.0, 1.0, help="The energy that a fox gets from a hare."),
+        Parameter("meal", 0.18, 0.0, 1.0, help="The energy that a fox gets from a hare."),
         Parameter("speed", 0.4, 0.0, 1.0, help="Distance moved in each step."),
     )
 

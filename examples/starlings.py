@@ -8,11 +8,12 @@ from swarmscope import Parameter, Swarm
 class Starlings(Swarm):
     name = "starlings"
     title = "Starlings"
-    view = {"colour": "direction", "plots": ["polarisation", "groups"], "follow": True}
+    view = {"colour": "direction", "plots": ["polarisation", "groups"]}
     parameters = (
         Parameter("agents", 400, 0, 100_000, live=False, help="How many birds start."),
         Parameter("heeded", 7, 0, 30, help="How many neighbours each bird heeds."),
         Parameter("cone", 300.0, 0.0, 360.0, unit="°", help="The angle that a bird sees."),
+        Parameter("roost", 1.0, 0.0, 10.0, help="How strongly the roost draws the birds back."),
         Parameter("noise", 0.1, 0.0, 2.0, help="The size of the error in each step."),
         Parameter("speed", 0.2, 0.0, 1.0, help="Distance flown in each step."),
     )
@@ -28,6 +29,7 @@ class Starlings(Swarm):
         near = self.neighbours(nearest=self.p.heeded, cone=self.p.cone)
         pull = 0.3 * np.tanh(near.distance - 1) / (near.distance + 1e-9)  # apart when close, else together
         wish = heading + near.mean(heading[near.j] + pull[:, None] * near.offset)
+        wish -= 0.001 * self.p.roost * self.agents["position"]  # the roost is at (0, 0)
         wish += self.p.noise * np.column_stack([self.normal(0), self.normal(1)])
         self.agents["heading"] = wish / np.linalg.norm(wish, axis=1, keepdims=True)
         self.agents["position"] += self.p.speed * self.agents["heading"]

@@ -14,6 +14,7 @@ from .files.autosave import Autosave
 from .files.documents import Documents
 from .files.exports import Exports
 from .files.imports import Imports
+from .files.own_models import OwnModels
 from .files.recording import Recording
 from .guide import Guide
 from .panels.canvas import Canvas
@@ -60,6 +61,7 @@ class Window(QMainWindow):
         self.engine.setParent(self)
         self.documents = Documents(self, viewer, messages)
         self.autosave = Autosave(self, viewer, self.documents)
+        self.own_models = OwnModels(self, viewer, self.documents, messages)
         self.imports = Imports(self, self.documents, self.tasks.start, messages)
         self.exports = Exports(self, viewer, self.documents, self.tasks.start, messages)
         self.recording = Recording(viewer, messages, self.canvas.picture)
@@ -73,7 +75,7 @@ class Window(QMainWindow):
         self.setStatusBar(self.status)
         self.docks = [self._dock("Model panel", self.left), self._dock("Readings panel", self.right)]
         self.menus = Menus(
-            self.menuBar(), viewer, messages, documents=self.documents, imports=self.imports,
+            self.menuBar(), viewer, messages, documents=self.documents, imports=self.imports, own_models=self.own_models,
             exports=self.exports, recording=self.recording, panels=[dock.toggleViewAction() for dock in self.docks],
         )  # fmt: skip
         actions = self.menus.actions
@@ -98,7 +100,7 @@ class Window(QMainWindow):
         self.engine.said.connect(self.messages.say)
         self.messages.said.connect(self.status.say)
         self.messages.told.connect(self.banner.tell)
-        for signal in (viewer.edited, canvas.escaped, self.recording.started):
+        for signal in (viewer.edited, canvas.escaped, self.recording.started, self.messages.withdrawn):
             signal.connect(self.banner.hide)
         viewer.renewed.connect(self._collector.hand_back)
         for signal in (viewer.activated, self.documents.changed):
@@ -232,6 +234,7 @@ class Window(QMainWindow):
         settings().setValue("geometry", self.saveGeometry())
         settings().setValue("layout", self.saveState())
         self.status.ticker.stop()
+        self.own_models.timer.stop()
         self.autosave.close(keep=self._quitting)
         self.recording.close()
         self.hide()  # a kernel that is being compiled cannot be interrupted, so the wait may be long

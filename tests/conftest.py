@@ -61,3 +61,20 @@ def cli(capfd, tmp_path, monkeypatch):
     yield call
     threads.set_threads(threads.available())
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+@pytest.fixture
+def nothing_stays_loaded(monkeypatch):
+    from swarmscope.lab import plugins
+    from swarmscope.models import registry
+    from swarmscope.models.core import defined
+
+    monkeypatch.setattr(defined, "waiting", {})
+    monkeypatch.setattr(registry, "_added", {})
+    monkeypatch.setattr(plugins, "files", [])
+    monkeypatch.setattr(plugins, "digests", {})
+    monkeypatch.setattr(plugins, "classes", {})
+    monkeypatch.setattr(plugins, "_sources", set())
+    yield
+    for name in [name for name in sys.modules if name.startswith(("swarmscope_plugin_", "my_model"))]:
+        del sys.modules[name]

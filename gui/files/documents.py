@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from ...lab import plugins
 from ...lab.output.results import inputs_of
 from ...lab.scenario import presets
 from ...lab.scenario.file import load_scenario, load_scenarios, save_scenario
@@ -111,9 +110,13 @@ class Documents(QObject):
         if path := file_to_open(self._parent, "Open scenario", _FILTER):
             self.open(str(path))
 
-    def load_plugin(self) -> None:
-        if path := file_to_open(self._parent, "Load a model: its code will be run", "Python file (*.py)"):
-            self.open(plugins.load_plugin(path)[0].name)
+    def renew(self, scenarios: list[Scenario]) -> None:
+        """The runs on screen, with their model's new code. They keep their files."""
+        unsaved = self.unsaved()
+        documents = [
+            replace(item, saved_revision=-(slot in unsaved)) for slot, item in enumerate(self._documents)
+        ]
+        self._load(scenarios, documents)
 
     def _document_for(self, name: str) -> Document:
         if not presets.is_file(Path(name)):

@@ -17,6 +17,7 @@ from ..engine.commands import Play, Redo, Restart, Seek, Step, Undo
 from ..files.documents import Documents, recent_files
 from ..files.exports import Exports
 from ..files.imports import Imports
+from ..files.own_models import OwnModels
 from ..files.recording import FPS, Recording, choose_recordings_folder
 from ..settings import settings
 from ..viewer import Viewer
@@ -44,7 +45,8 @@ class Menus(QObject):
 
     def __init__(
         self, bar: QMenuBar, viewer: Viewer, messages: Messages, *,
-        documents: Documents, imports: Imports, exports: Exports, recording: Recording, panels: list[QAction],
+        documents: Documents, imports: Imports, exports: Exports, own_models: OwnModels,
+        recording: Recording, panels: list[QAction],
     ) -> None:  # fmt: skip
         """`panels` are the actions that show and hide the window's sides."""
         super().__init__(bar)
@@ -53,7 +55,7 @@ class Menus(QObject):
         self.actions: dict[str, QAction] = {}
         self._need_a_run: list[QAction] = []
         self._shown: object = None
-        self._file(bar.addMenu("&File"), imports, exports)
+        self._file(bar.addMenu("&File"), imports, exports, own_models)
         self._edit(bar.addMenu("&Edit"))
         self._run(bar.addMenu("&Run"))
         self._lab(bar.addMenu("&Lab"), imports)
@@ -97,7 +99,7 @@ class Menus(QObject):
         actions["stability"].setEnabled(run.scenario.model.has_spectrum())
         actions["single"].setEnabled(len(viewer.scenes) > 1)
 
-    def _file(self, menu: QMenu, imports: Imports, exports: Exports) -> None:
+    def _file(self, menu: QMenu, imports: Imports, exports: Exports, own_models: OwnModels) -> None:
         documents, add, always = self._documents, self._add, partial(self._add, always=True)
         always(menu, "gallery", "&Gallery…", documents.open_from_gallery, "Ctrl+G")
         always(menu, "open", "&Open scenario…", documents.choose_and_open, _Key.Open)
@@ -106,7 +108,8 @@ class Menus(QObject):
         inner = menu.addMenu("&Import")
         always(inner, "plan", "Floor &plan…", imports.open_plan, "Ctrl+I")
         always(inner, "tracks", "&Tracks of people or animals…", imports.open_tracks, "Ctrl+Shift+I")
-        always(menu, "plugin", "Load your own &model…", documents.load_plugin)
+        always(menu, "new_model", "&New model…", own_models.start_new)
+        always(menu, "plugin", "Load your own &model…", own_models.choose_and_load)
         menu.addSeparator()
         add(menu, "save", "&Save scenario", documents.save, _Key.Save)
         add(menu, "save_as", "Save scenario &as…", partial(documents.save, choose=True), "Ctrl+Shift+S")

@@ -13,6 +13,10 @@ from .basics import sentence
 class Messages(QObject):
     said = Signal(str)  # in passing, for the status line; an empty text clears it
     told = Signal(str, bool, object)  # for the banner: the text, whether it is a problem, and its buttons
+    withdrawn = Signal()  # what the banner says no longer holds
+
+    def withdraw(self) -> None:
+        self.withdrawn.emit()
 
     def say(self, text: str) -> None:
         self.said.emit(text)

@@ -79,6 +79,10 @@ def _species(model: type[Swarm]) -> dict[str, Any]:
     for glyph in glyphs.values():
         if glyph not in get_args(Glyph):
             raise unknown("glyph", str(glyph), get_args(Glyph))
+    if model.new_agents is Swarm.new_agents:
+        raise InputError(
+            f'{model.__name__} has `glyphs`, so it needs a method new_agents that gives a "species"'
+        )
 
     @agent_value("Species", colours="categories")
     def species(self: Swarm) -> Any:

@@ -164,7 +164,7 @@ class Timeline:
             values |= {name: scenario.parameters[name] for name in ("agents",) if name in values}
             scenario = replace(scenario, parameter_set=parameter_set)
         start = replace(scenario, events=()).changed(values, seed=seed)
-        self._begin(replace(start, events=_still_possible(start.setting, scenario.events)))
+        self._begin(replace(start, events=still_possible(start.setting, scenario.events)))
         self._done = [replace(edit, step=0) for edit in self._done if not parameter_set]
         self.revision += bool(values)
         self._label = -1, self._label[1]
@@ -213,7 +213,7 @@ class Timeline:
         run, before = self.run, self.run.setting
         run.edit(action)
         if later := run.pending:
-            kept = _still_possible(run.setting, (event for event in later if not event.improvised))
+            kept = still_possible(run.setting, (event for event in later if not event.improvised))
             run.scenario = replace(run.scenario, events=run.scenario.events[: -len(later)] + kept)
         self._checkpoints = [checkpoint for checkpoint in self._checkpoints if checkpoint.step <= run.step]
         self._done = [edit for edit in self._done if edit.step <= run.step]
@@ -268,7 +268,7 @@ def _decides_start(setting: Setting) -> list[WorldObject]:
     return [item for item in setting.world.objects if item.kind in kinds]
 
 
-def _still_possible(setting: Setting, events: Iterable[Event]) -> tuple[Event, ...]:
+def still_possible(setting: Setting, events: Iterable[Event]) -> tuple[Event, ...]:
     kept = []
     for event in events:
         try:

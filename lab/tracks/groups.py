@@ -77,7 +77,7 @@ def joined(parts: dict[Path, Samples]) -> Samples:
     }
     notes = [note for part in parts.values() for note in part.notes if not note.startswith("There is no id")]
     return replace(
-        first, format=f"{first.format}, {len(parts):,} files of one animal each", lines=None, notes=list(dict.fromkeys(notes))[:12],
+        first, format=f"{first.format}, {len(parts):,} files of one animal each", lines=None, values={}, notes=list(dict.fromkeys(notes))[:12],
         id=np.repeat(numbers if by_number else np.arange(len(parts)), counts),
         names={} if by_number else {number: path.name.split(".")[0] for number, path in enumerate(parts)}, **columns,
     )  # fmt: skip

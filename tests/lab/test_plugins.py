@@ -15,20 +15,9 @@ from swarmscope.lab.running.run import Run
 from swarmscope.models import registry
 
 PAGE = (ROOT / "docs" / "own-model.md").read_text(encoding="utf-8")
-EXAMPLE, SCRIPT = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+EXAMPLE, SCRIPT, *_ = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+pytestmark = pytest.mark.usefixtures("nothing_stays_loaded")
 RUN = ("run", "leaders", "--steps", 3, "--out", "out")
-
-
-@pytest.fixture(autouse=True)
-def nothing_stays_loaded(monkeypatch):
-    monkeypatch.setattr(registry, "_added", {})
-    monkeypatch.setattr(plugins, "files", [])
-    monkeypatch.setattr(plugins, "digests", {})
-    monkeypatch.setattr(plugins, "classes", {})
-    monkeypatch.setattr(plugins, "_sources", set())
-    yield
-    for name in [name for name in sys.modules if name.startswith(("swarmscope_plugin_", "my_model"))]:
-        del sys.modules[name]
 
 
 @pytest.fixture
