@@ -35,9 +35,8 @@ def strict(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
             signature.bind(*arguments, **options)
         except TypeError as error:
             wrong = [name for name in options if name not in names]
-            cause = unknown("argument", wrong[0], names) if wrong else error
-            hint = "; a model's parameters go in parameters={...}" * (bool(wrong) and "parameters" in names)
-            hint *= "did you mean" not in str(cause)
+            cause = unknown("argument", wrong[0], set(names) - {"scenario"}) if wrong else error
+            hint = " (a model's parameters go in parameters={...})" * (bool(wrong) and "parameters" in names)
             raise WrongArgument(f"{function.__qualname__.removesuffix('.__init__')}: {cause}{hint}") from None
         return function(*arguments, **options)
 

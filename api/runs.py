@@ -13,6 +13,7 @@ from ..lab.stability import SPECTRA, STATES, analyse
 from ..models.core.errors import InputError
 from ..models.core.frame import Array
 from ..models.core.parameters import Parameter
+from ..render.scenes.request import request_for
 from .arguments import listed, mapping, scenario_of, strict
 from .pictures import glance
 from .progress import cell_bar
@@ -89,8 +90,6 @@ def simulate(
     RunError
         If the run fails. An exception in your own model's code comes through as it is.
     """
-    from ..render.scenes.scene import request_for
-
     given = mapping("parameters", parameters)
     run, frames = Run(scenario_of(scenario).changed(given, seed=seed, steps=steps, time=time)), []
     stride = 0 if every is None else int(Parameter("every", 1, 1, 10**9).check(every))

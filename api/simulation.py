@@ -25,6 +25,7 @@ from ..models.core.errors import InputError, InputNote, RunError, unknown
 from ..models.core.frame import Array
 from ..models.core.parameters import Parameter, Value, filled
 from ..models.core.world import WorldObject
+from ..render.scenes.request import request_for
 from .arguments import choice, file_name, listed, mapping, scenario_of, strict
 from .interrupts import interrupts_deferred
 from .pictures import Figure, Recording, figure_of, glance, style_of, target_of
@@ -358,8 +359,6 @@ class Simulation:
             return Recording.of(file, film([scenario], file, shot, report), kept=path is not None)
 
     def _repr_png_(self) -> bytes:
-        from ..render.scenes.scene import request_for
-
         run = self._timeline.run
         return glance(run.scenario, run.frame(request_for(run.scenario.view)), run.pace)
 

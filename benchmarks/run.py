@@ -15,7 +15,7 @@ from swarmscope.models.numerics.threads import set_threads
 CASES = (
     peers.vicsek, peers.boids, peers.crowd, peers.walking, peers.eikonal, peers.multipole, peers.kinetic,
     windows.drawing, scaling.threads, scaling.growth, scaling.memory, scaling.clumps, windows.window,
-    windows.launch, windows.first_launch, loading.tracks, scaling.migration,
+    windows.launch, windows.first_launch, loading.tracks, scaling.migration, scaling.neighbours,
 )  # fmt: skip
 
 if __name__ == "__main__":

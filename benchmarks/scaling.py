@@ -6,11 +6,15 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from peers import hall
 from timing import Row, medians, shown, start, steps
 
 from swarmscope.lab.running.run import Checkpoint, Run
+from swarmscope.models.numerics.nearest import find_nearest
+from swarmscope.models.numerics.pairs import find_pairs
 from swarmscope.models.numerics.threads import set_threads
+from swarmscope.models.numerics.walls import index_walls
 
 _LARGE: dict[str, Callable[[int], Run]] = {
     "Vicsek": lambda agents: start("vicsek", agents=agents),
@@ -105,6 +109,20 @@ def migration() -> Iterator[Row]:
         yield Row(
             f"A step of the migration, after {step} steps", measured, times[0] / times[1], 2, at_most=True
         )
+
+
+def neighbours() -> Iterator[Row]:
+    """What users' models call, beside a search by radius that finds as many."""
+    rng, walls, box = np.random.default_rng(1), index_walls(np.zeros((0, 4)), 1.0), (0, 0, 316, 316)
+    position, heading = rng.uniform(0, 316, (100_000, 2)), rng.normal(size=(100_000, 2))
+    radius, cone = np.sqrt(7 / np.pi), (heading, 0.75 * np.pi)
+    usual, *others = medians(
+        lambda: find_pairs(position, radius, box, walls),
+        lambda: find_nearest(position, 7, np.inf, box, walls),
+        lambda: find_pairs(position, radius, box, walls, *cone),
+    )
+    for work, time in zip(("The 7 nearest of 100,000", "A cone of 270° among 100,000"), others, strict=True):
+        yield Row(work, f"{shown(time)}; by radius: {shown(usual)}", time / usual, 1.25, at_most=True)
 
 
 def _from(run: Run, checkpoint: Checkpoint) -> None:

@@ -121,7 +121,7 @@ def _draw() -> list[float]:
     from vispy import gloo, visuals
 
     from swarmscope.render import offscreen
-    from swarmscope.render.scenes.scene import request_for
+    from swarmscope.render.scenes.request import request_for
     from swarmscope.render.scenes.stage import Stage, scene_for
     from swarmscope.render.visuals.theme import colour_map
 

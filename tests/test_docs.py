@@ -37,8 +37,8 @@ def test_the_crowd_example_empties_once_its_door_opens(cli, tmp_path):
 
 
 def test_the_python_example_runs(capsys):
-    exec(blocks("commands.md", "python")[0], {})
-    assert re.fullmatch(r"\((\d+), 2\) \1\.0 6\n", capsys.readouterr().out)
+    exec("".join(blocks("python.md", "python")[:2]), {})
+    assert re.fullmatch(r"\((\d+), 2\) \1\.0 6\nTrue\n", capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("page", ["commands.md", "plans-and-tracks.md", "sweeps.md"])

@@ -12,7 +12,7 @@ from ...lab.scenario.scenario import Scenario
 from ...models.bases.model import Model
 from ...models.core.frame import Array, Chart, Curve, Frame, Mark
 from ...models.core.parameters import Value
-from ...render.scenes.scene import request_for
+from ...render.scenes.request import request_for
 from ...render.visuals.legends import titled
 from ...render.visuals.scales import SteadyRange
 

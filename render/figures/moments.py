@@ -12,7 +12,7 @@ from ...lab.scenario.scenario import Scenario
 from ...models.core.errors import InputError
 from ...models.core.frame import Frame
 from ...models.core.parameters import Parameter
-from ..scenes.scene import request_for
+from ..scenes.request import request_for
 from ..scenes.trails import LONGEST, PIECES, Trails
 
 MOST_MOMENTS = 12

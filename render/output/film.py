@@ -14,7 +14,8 @@ from ...lab.scenario.scenario import Scenario
 from ...models.core.errors import InputError
 from ...models.core.frame import Array, Curve
 from .. import offscreen
-from ..scenes.scene import Scene, request_for
+from ..scenes.request import request_for
+from ..scenes.scene import Scene
 from ..scenes.stage import Plot, Stage, scene_for
 from ..scenes.trails import LONGEST, PIECES
 from .movie import Movie, check_target

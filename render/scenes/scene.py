@@ -3,19 +3,12 @@
 import math
 
 from ...lab.scenario.scenario import Scenario
-from ...lab.scenario.schema import View
-from ...models.core.frame import Array, Frame, Request
+from ...models.core.frame import Array, Frame
 from ...models.core.quantities import Quantity
 from ..visuals.camera import Camera
 from ..visuals.legends import Key, Legends, Sign, signs_of, titled
 from ..visuals.painter import Painter, Rect
 from ..visuals.theme import THEMES, Theme
-
-
-def request_for(view: View, agent: int | None = None) -> Request:
-    """What a frame must hold to be drawn in this view."""
-    fields = tuple(dict.fromkeys(name for name in (view.field, view.arrows) if name))
-    return Request((view.colour,) if view.colour else (), fields, tuple(view.overlays), agent)
 
 
 class Scene:

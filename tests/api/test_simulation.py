@@ -86,7 +86,7 @@ def test_any_history_replays(actions):
 def test_a_rewind_repeats_the_past_until_an_edit_and_a_fork_is_on_its_own():
     run = hunt().step(20)
     middle, twin = run.state, run.fork()
-    run.step(3).set(contagion=0.1)
+    run.step(3).add("predator", (0, 0))
     end = run.step(20).state
     assert same(run.rewind(-23).state, middle) and run.metrics["step"][-1] == 20
     assert same(run.step(23).state, end) and same(twin.state, middle)

@@ -9,7 +9,7 @@ from support import scenario
 from swarmscope.lab.running.run import Run
 from swarmscope.lab.scenario.file import load_scenario
 from swarmscope.render import offscreen
-from swarmscope.render.scenes.scene import request_for
+from swarmscope.render.scenes.request import request_for
 from swarmscope.render.scenes.stage import Stage, scene_for
 from swarmscope.render.visuals import driver
 

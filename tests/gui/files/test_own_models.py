@@ -17,7 +17,7 @@ def test_a_new_model_runs_and_follows_its_file(ui, tmp_path, monkeypatch):
     monkeypatch.setattr(own_models, "file_to_save", lambda *_: path)
     ui.do("new_model")
     ui.wait(lambda: len(ui.frame.id) == 300 and ui.frame.step > 3)
-    ui.window.viewer.edit(Set({"noise": 1.5}))
+    ui.viewer.edit(Set({"noise": 1.5}))
     ui.settle()
     text = path.read_text(encoding="utf-8")
 
@@ -32,7 +32,7 @@ def test_a_new_model_runs_and_follows_its_file(ui, tmp_path, monkeypatch):
         encoding="utf-8",
     )
     ui.wait(lambda: len(ui.frame.id) == 12, 10)
-    ui.wait(lambda: ui.window.viewer.run.values["noise"] == 1.5, 10)
+    ui.wait(lambda: ui.viewer.run.values["noise"] == 1.5, 10)
     assert not ui.window.banner.isVisible() and ui.window.documents.unsaved() == [0]
 
 
@@ -48,7 +48,7 @@ def test_a_run_from_python_opens_and_its_species_show(ui, tmp_path):
     assert np.array_equal(ui.frame.position[np.argsort(ui.frame.id)], run.state["position"])
     hare, fox = (ui.colour_at(*ui.frame.position[kind.rows][0]) for kind in ui.frame.species)
     assert np.abs(np.subtract(hare, fox)).max() > 40
-    assert [(sign.label, sign.form) for sign in ui.window.viewer.scene.signs] == [
+    assert [(sign.label, sign.form) for sign in ui.viewer.scene.signs] == [
         ("hare", "disc"),
         ("fox", "dart"),
     ]
