@@ -37,7 +37,7 @@ plugins:
             merge_init_into_class: true
             filters: ["!^_"]
 nav:
-  - index.md
+  - Overview: index.md
   - install.md
   - gallery.md
   - In the window: [app.md, figures.md, plans-and-tracks.md, sweeps.md]

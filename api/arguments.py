@@ -18,7 +18,8 @@ from ..lab.scenario.scenario import Scenario, default_scenario
 from ..lab.scenario.toml import parse_toml
 from ..models.core.errors import InputError, at, unknown
 
-Arguments, Answer = ParamSpec("Arguments"), TypeVar("Answer")
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 
 
 class WrongArgument(InputError, TypeError):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from swarmscope import Parameter, Swarm
+from swarmscope import Parameter, Swarm, metric
 
 
 class Starlings(Swarm):
     name = "starlings"
     title = "Starlings"
-    view = {"colour": "direction", "plots": ["polarisation", "groups"]}
+    view = {"colour": "direction", "plots": ["alignment", "groups"]}
     parameters = (
         Parameter("agents", 400, 0, 100_000, live=False, help="How many birds start."),
         Parameter("heeded", 7, 0, 30, help="How many neighbours each bird heeds."),
@@ -33,3 +33,9 @@ class Starlings(Swarm):
         wish += self.p.noise * np.column_stack([self.normal(0), self.normal(1)])
         self.agents["heading"] = wish / np.linalg.norm(wish, axis=1, keepdims=True)
         self.agents["position"] += self.p.speed * self.agents["heading"]
+
+    @metric("Alignment")
+    def alignment(self):
+        """1 when each bird flies the way of its nearest, also if there are several flocks."""
+        near, heading = self.neighbours(nearest=1), self.agents["heading"]
+        return np.sum(heading[near.i] * heading[near.j]) / max(1, self.count)

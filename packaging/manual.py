@@ -118,7 +118,8 @@ def _gallery() -> str:
 def _reference() -> str:
     def entry(name: str) -> str:
         members = f"\n    options: {{inherited_members: true, members: [{', '.join(_SWARM.split())}]}}"
-        return f"::: swarmscope.{name}" + members * (name == "Swarm")
+        options = {"Swarm": members, "Parameter": "\n    options: {members: false}"}
+        return f"::: swarmscope.{name}{options.get(name, '')}"
 
     parts = ["# Python reference", "## The names in `swarmscope`", *map(entry, swarmscope.__all__)]
     return "\n\n".join([*parts, "## What they return", *map(entry, _RETURNED.split())])

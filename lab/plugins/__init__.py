@@ -3,6 +3,7 @@
 import hashlib
 import importlib.metadata
 import importlib.util
+import os
 import re
 import site
 import sys
@@ -49,7 +50,8 @@ def load_plugin(path: str | Path) -> "list[type[Model]]":
     with at(path):
         check_readable(path, 10)
     path = path.resolve()
-    module = ModuleType(f"swarmscope_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:8]}")
+    # Numba's cache holds this name, so it must stay the same when the folder is moved.
+    module = ModuleType(f"swarmscope_plugin_{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:8]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     _sources.add(str(path))

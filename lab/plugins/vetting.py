@@ -235,7 +235,8 @@ def _unfit_to_share(name: Any, value: Any) -> str:
 
 def _settle_shared(model: Model) -> None:
     """Single values become Python's own, which is how a rewind brings them back."""
-    for name, value in shared.items() if isinstance(shared := vars(model).get("shared"), dict) else ():
+    shared: Any = vars(model).get("shared")
+    for name, value in shared.items() if isinstance(shared, dict) else ():
         if problem := _unfit_to_share(name, value):
             del shared[name]  # a failed run is still saved
             raise _Misfit(problem)

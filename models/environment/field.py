@@ -78,7 +78,7 @@ class Field:
     @property
     def points(self) -> Array:
         """ndarray, shape (ny, nx, 2): The centre of each cell, in the model's unit of length."""
-        ground = self._model.field_ground
+        ground = self._ground
         return np.stack(np.meshgrid(*ground.centres()), axis=-1)
 
     def total(self) -> float:
@@ -89,7 +89,7 @@ class Field:
         float
             An amount, as `add` takes it.
         """
-        return float(self.values.sum()) * self._model.field_ground.area
+        return float(self.values.sum()) * self._ground.area
 
     def at(self, points: Array | None = None) -> Array:
         """Read the field, smoothly between cells. Outside its box it is 0.
@@ -105,7 +105,7 @@ class Field:
         """
         points = self._places(points)
         found = np.zeros(len(points))
-        _exchange(self.values, *self._model.field_ground.frame, points, found, False)
+        _exchange(self.values, *self._ground.frame, points, found, False)
         return found
 
     def slope(self, points: Array | None = None) -> Array:
@@ -121,8 +121,8 @@ class Field:
         ndarray, shape (m, 2)
             The change of value per unit of length.
         """
-        points, steps = self._places(points), np.diag(self._model.field_ground.sides) / 2
-        inside = self._model.field_ground.clipped
+        points, steps = self._places(points), np.diag(self._ground.sides) / 2
+        inside = self._ground.clipped
         return np.column_stack(
             [
                 (self.at(inside(points + step)) - self.at(inside(points - step))) / (2 * step.max())
@@ -140,7 +140,7 @@ class Field:
         points : ndarray, shape (m, 2), optional
             By default, where the agents are.
         """
-        points, ground = self._places(points), self._model.field_ground
+        points, ground = self._places(points), self._ground
         amounts = np.broadcast_to(amount, len(points)).astype(float) / ground.area
         _exchange(self.values, *ground.frame, points, amounts, True)
 
@@ -152,7 +152,7 @@ class Field:
         diffusion : float
             The diffusion constant, in length squared per unit of time.
         """
-        ground = self._model.field_ground
+        ground = self._ground
         across, up = (diffusion * self._model.dt / side**2 for side in ground.sides)
         if not 0 <= 3 * (across + up) * self.values.size < _MOST_WORK:
             raise RunError(
@@ -173,8 +173,12 @@ class Field:
         values *= math.exp(-rate * self._model.dt)
         values[np.abs(values) < 1e-200] = 0  # subnormal numbers are very slow
 
+    @property
+    def _ground(self) -> "Ground":
+        return self._model.field_ground
+
     def _places(self, points: Array | None) -> Array:
-        points = self._model.position if points is None else np.atleast_2d(points)
+        points = np.atleast_2d(self._model.position if points is None else points)
         if points.ndim != 2 or points.shape[1] != 2:
             raise ValueError(f"the points of a field must have the shape (m, 2), not {points.shape}")
         return np.require(points, float, ["C", "W"])
@@ -200,7 +204,13 @@ class Ground:
         )
         self.shape, self.sides = (ny, nx), size / [nx, ny]
         self.area, self._periodic = float(self.sides.prod()), bool(torus) and tuple(torus or ()) == self.box
-        self.frame = left, bottom, *self.sides.tolist(), self._periodic
+        self.frame: tuple[float, float, float, float, bool] = (
+            left,
+            bottom,
+            float(self.sides[0]),
+            float(self.sides[1]),
+            self._periodic,
+        )
         side = float(self.sides[np.argmax(size)])
         self.grid = Grid(left + side / 2, bottom + side / 2, side, nx, ny)
         self._gates: tuple[Walls, Array] | None = None

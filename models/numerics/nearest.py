@@ -146,7 +146,7 @@ def _search(
             gap += _gap(y, boxes[node, 1], boxes[node, 4], height) ** 2
             if gap + _gap(z, boxes[node, 2], boxes[node, 5], 0.0) ** 2 >= worst:
                 continue
-            if prunable and _behind(boxes, node, points, ahead, i, half_angle):
+            if prunable and _behind(boxes, stack[top], points, ahead, i, half_angle):
                 continue
             if node < leaves:
                 child, lean = 2 * stack[top], 0.0  # the nearer child goes on top

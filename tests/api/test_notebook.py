@@ -98,5 +98,5 @@ def test_the_tutorial_runs_without_a_warning(kernel):
         "image/png" in shown[-1]
         and kernel("import os; os.path.getsize('order.pdf') > 1000")[-1]["text/plain"] == "True"
     )
-    order = kernel("means.iloc[0] > 0.9 > 0.4 > means.iloc[-1]")
+    order = kernel("means.iloc[0] > 0.9 > 0.2 > means.iloc[-1]")
     assert "True" in order[-1]["text/plain"]

@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 from support import ROOT, advance, environment, same_bits, start
+from support import swarmscope as command
 
 import swarmscope
 from swarmscope.lab import plugins
@@ -188,3 +189,13 @@ def test_the_digest_follows_a_users_module_that_the_model_draws_on(save, tmp_pat
         )
         seen.add(plugins.digests["leaders"])
     assert len(seen) == 2
+
+
+@pytest.mark.slow
+def test_a_cached_numba_function_works_after_its_folder_was_moved(tmp_path):
+    compiled = "import numba\n@numba.njit(cache=True)\ndef twice(x):\n    return 2 * x\n"
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a/m.py").write_text(compiled + EXAMPLE.replace("0.3 *", "twice(0.15) *"))
+    assert command("--plugin", "m.py", *RUN, cwd=tmp_path / "a").returncode == 0
+    done = command("--plugin", "m.py", *RUN, cwd=(tmp_path / "a").rename(tmp_path / "b"))
+    assert done.returncode == 0, done

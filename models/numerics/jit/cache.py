@@ -60,7 +60,7 @@ class KernelCache:
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
             from numba.core.compiler import CompileResult
-            from numba.core.runtime import rtsys
+            from numba.core.runtime.nrt import rtsys
 
             # Only this user's own runs write here.
             stored = self._path(signature, context.codegen()).read_bytes()

@@ -77,8 +77,8 @@ def test_each_example_shows_its_pattern_and_loses_it_without_its_rule(seed):
     def metrics(name, steps, **parameters):
         return swarmscope.simulate(example(name), parameters=parameters, steps=steps, seed=seed).metrics
 
-    order = [metrics("starlings", 400, heeded=k, agents=150)["polarisation"][200:].mean() for k in (7, 0)]
-    assert order[0] > 0.5 > 0.2 > order[1]
+    order = [metrics("starlings", 400, heeded=k, agents=150)["alignment"][200:].mean() for k in (7, 0)]
+    assert order[0] > 0.9 > 0.2 > order[1]
     food = [metrics("ants", 700, following=following)["delivered"][-1] for following in (0.5, 0)]
     assert food[0] > 3 * food[1]
     both, hungry = metrics("foxes_and_hares", 700), metrics("foxes_and_hares", 60, meal=0)
