@@ -8,7 +8,7 @@ from swarmscope import Parameter, Swarm, metric
 class Starlings(Swarm):
     name = "starlings"
     title = "Starlings"
-    view = {"colour": "direction", "plots": ["alignment", "groups"]}
+    view = {"colour": "direction", "plots": ["alignment", "groups"], "follow": True}
     parameters = (
         Parameter("agents", 400, 0, 100_000, live=False, help="How many birds start."),
         Parameter("heeded", 7, 0, 30, help="How many neighbours each bird heeds."),
