@@ -10,7 +10,7 @@ from support import ROOT
 
 
 def library_imports():
-    for top in ("cli", "gui", "lab", "models", "render"):
+    for top in ("api", "cli", "gui", "lab", "models", "render"):
         for path in (ROOT / top).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_bytes())):
                 if isinstance(node, ast.Import) or (isinstance(node, ast.ImportFrom) and not node.level):

@@ -29,9 +29,9 @@ class Autosave(QObject):
         self.folder, self._token = state_folder(), uuid.uuid4().hex[:8]
         self._lock = self._lock_of(self._token)
         self._saved: object = None
-        timer = QTimer(self, interval=1000 * _SECONDS)
-        timer.timeout.connect(self.save)
-        timer.start()
+        self._timer = QTimer(self, interval=1000 * _SECONDS)
+        self._timer.timeout.connect(self.save)
+        self._timer.start()
         documents.changed.connect(self.save)
 
     def _lock_of(self, token: str) -> QLockFile:
@@ -80,6 +80,7 @@ class Autosave(QObject):
                 path.unlink()
 
     def close(self, keep: bool) -> None:
+        self._timer.stop()  # a late save would take the lock again, and bring back what was discarded
         if keep:
             self.save()
         else:

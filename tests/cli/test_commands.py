@@ -39,7 +39,7 @@ def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     folders = [
         path.parent
-        for top in ("cli", "gui", "lab", "models", "render")
+        for top in ("api", "cli", "gui", "lab", "models", "render")
         for path in (ROOT / top).rglob("*.py")
     ]
     assert set(listed) == {

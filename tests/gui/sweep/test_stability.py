@@ -10,7 +10,7 @@ def test_the_bifurcation_diagram_is_drawn_and_a_bad_range_is_explained(ui):
     ui.wait(lambda: dialog.panel.chart)
     assert (
         all(len(curve.x) for curve in dialog.panel.chart.curves[1:])
-        and dialog.panel.chart.x_label == "alignment"
+        and dialog.panel.chart.x_label == "Alignment"
     )
     dialog.values.setText("1:2")
     dialog.draw()
