@@ -15,6 +15,7 @@ from ...models.core.frame import Array
 from ...render.scenes.stage import Stage
 from ...render.visuals.theme import rgba
 from ..tools.mouse import MouseTool, Pointer
+from ..tools.selection import SelectTool
 from ..viewer import Viewer
 from ..widgets.messages import Messages
 from ..widgets.style import theme
@@ -93,6 +94,8 @@ class Canvas(QObject):
             return
         try:
             self._viewer.scene.camera.held = self.tool.busy
+            for scene in self._viewer.scenes:
+                scene.slide.allowed = isinstance(self.tool, SelectTool)
             self._stage.draw(self._viewer.scenes, self._viewer.frames, size, ratio)
             self._aimed = True
             with painter.clipped(self._viewer.scene.rect):
@@ -149,9 +152,8 @@ class Canvas(QObject):
         )
         if kind == kinds.MouseMove:
             decimals = max(2, math.ceil(math.log10(self._viewer.scene.camera.scale)) - 1)
-            self.pointed.emit(
-                ", ".join(f"{value:.{decimals}f}" for value in pointer.point[: self._viewer.frame.dimensions])
-            )
+            point = self._viewer.scene.slide.true(pointer.point)[: self._viewer.frame.dimensions]
+            self.pointed.emit(", ".join(f"{value:.{decimals}f}" for value in point))
             if self._grabbed:
                 self._move_camera(self._grabbed, pointer, bool(event.buttons() & Qt.MouseButton.LeftButton))
             self.tool.move(pointer)

@@ -32,8 +32,8 @@ class LayersPanel(Scroller):
             if values:
                 self._size_slider()
                 self._check("trails", "Trails", "The recent paths of up to 500 agents.")
-                if frame.torus is None and frame.world.outline is None:
-                    self._check("follow", "Follow the group", "The camera moves with the animals.")
+            if frame.world.outline is None and (values or frame.torus):
+                self._check("follow", "Follow the group", "The picture moves with the animals.")
             for name, overlay in self._overlays.items():
                 box = self._box(name, overlay.label, overlay.help, name in view.overlays)
                 box.clicked.connect(self._on_overlay)

@@ -96,9 +96,8 @@ class SelectTool(MouseTool):
         if self._item and self._preview:
             viewer.edit(Change(self._item.id, tidy(self._preview, viewer.scene.camera.scale)))
         elif not self._item and self._start and lengths(pointer.pixel - self._start.pixel) <= CLICK_PIXELS:
-            viewer.select(
-                agent=self._agent_at(pointer), point=(float(pointer.point[0]), float(pointer.point[1]))
-            )
+            point = viewer.scene.slide.true(pointer.point)
+            viewer.select(agent=self._agent_at(pointer), point=(float(point[0]), float(point[1])))
         self.cancel()
 
     def cancel(self) -> None:
@@ -117,7 +116,9 @@ class SelectTool(MouseTool):
             ]
             painter.fill(np.array(squares), rgba(scene.theme.accent))
         elif (point := self.viewer.selected_point) and scene.model.probe is not Model.probe:
-            painter.crosses(scene.camera.project(np.array([point])), rgba(scene.theme.accent), 12)
+            painter.crosses(
+                scene.camera.project(scene.slide.shown(np.array([point]))), rgba(scene.theme.accent), 12
+            )
 
     def _handle_at(self, pointer: Pointer) -> int | None:
         item = self.viewer.selected
@@ -128,7 +129,7 @@ class SelectTool(MouseTool):
         frame, camera = self.viewer.frame, self.viewer.scene.camera
         if frame.dimensions == 1 or not len(frame.id):
             return None
-        gaps = lengths(camera.project(frame.position) - pointer.pixel)
+        gaps = lengths(camera.project(self.viewer.scene.slide.shown(frame.position)) - pointer.pixel)
         return (
             int(frame.id[gaps.argmin()])
             if gaps.min() <= max(12, frame.agent_size * camera.scale / 2)

@@ -48,6 +48,9 @@ class View(Table):
     isolines: bool = True
     overlays: list[str] = []
     trails: bool = False
+    trail_time: Positive | None = (
+        None  # the model time that a trail spans; by default longer for fewer agents
+    )
     tracks: bool = False  # on a line: each animal's path in place of the density
     follow: bool = False
     agent_scale: Annotated[float, Field(ge=0.1, le=10)] = 1.0

@@ -21,7 +21,7 @@ from .moments import Moment, Take
 from .paper import DART, Paper
 from .sheet import Entry, Sheet
 
-_BARE = {"clock": False, "scale_bar": False, "colour_bar": False, "caption": "", "follow": False}
+_BARE = {"clock": False, "scale_bar": False, "colour_bar": False, "caption": ""}
 _NAMED_LOOKS = ("exit", "entrance", "area", "terrain", "hazard", "gauge", "paint")
 _GAP = 0.6  # between panels, in type sizes
 
@@ -119,7 +119,7 @@ def _scene(sheet: Sheet, panel: Panel, panels: Sequence[Panel]) -> SpaceScene:
     scene.share_scales([other.frame for other in kin])
     if camera.fitted:
         camera.half = np.max([camera.target(other.frame)[1] for other in kin], axis=0)
-    if camera.fitted or scenario.view.follow or frame.dimensions == 3:
+    if camera.fitted or (scenario.view.follow and not frame.torus) or frame.dimensions == 3:
         camera.centre = camera.target(frame)[0]
     camera.held = True
     return scene

@@ -113,8 +113,9 @@ class Paper(Painter):
         inks = _looked_up(colours, (values[seen] - limits[0]) / (limits[1] - limits[0]))
         inks += (np.array(fog[:3]) - inks) * fog[3] * np.clip(0.5 + 0.6 * depth, 0, 1)[:, None]
         half = 0.5 * max(size * self.pixel, 0.5) / (1 + 0.3 * depth)
+        # A viewer draws no line thinner than a pixel, so a dark rim would hide a small glyph's colour.
         edge: Any = {
-            "edgecolors": [(*rim[:3], 0.75 * rim[3])],
+            "edgecolors": [(*rim[:3], 0.75 * rim[3])] if size > 20 else 0.8 * inks,
             "linewidths": min(0.3, 0.03 * size * self.pixel),
         }
         edge = edge if size > 4 else {"linewidths": 0}
@@ -193,7 +194,7 @@ class Paper(Painter):
             sheet.text(
                 text, np.clip(x - anchor[0] * width, low[0] + 1, high[0] - width - 1),
                 np.clip(y, low[1] + 0.6 * sheet.em, high[1] - 0.6 * sheet.em), bold,
-                fontsize=0.85 * sheet.em, color=sheet.theme.plain, bbox=plate,
+                fontsize=0.85 * sheet.em, color=sheet.theme.plain, bbox=plate if len(text) > 1 else None,
             )  # fmt: skip
 
 

@@ -147,7 +147,8 @@ def _explained(take: Take) -> Iterator[str]:
         if name:
             yield f"{what} {model.quantities('field')[name].label.lower()}"
     if frame.torus:
-        yield "Opposite edges are joined"
+        slid = view.follow and not all(moment.frame.world.objects for moment in take.moments)
+        yield "Opposite edges are joined" + ", and the picture is slid round to centre any group" * slid
     if frame.dimensions == 3:
         yield "The view is in perspective, and the scale bar holds at its centre"
 

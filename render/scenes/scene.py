@@ -9,6 +9,7 @@ from ..visuals.camera import Camera
 from ..visuals.legends import Key, Legends, Sign, signs_of, titled
 from ..visuals.painter import Painter, Rect
 from ..visuals.theme import THEMES, Theme
+from .sliding import Slide
 
 
 class Scene:
@@ -18,6 +19,7 @@ class Scene:
         self.model, self.view, self.pace = scenario.model, scenario.view, pace
         self.slot = slot  # tells apart the textures of scenes that are drawn side by side
         self.camera = Camera()
+        self.slide = Slide()
         self.rect = Rect(0, 0, 1, 1)
         self.beside: Frame | None = None
         self.own_theme: Theme | None = None  # in place of the view's

@@ -50,14 +50,17 @@ class SpaceScene(Scene):
         camera.rect = self.rect.inset(MARGIN, 36, MARGIN, 44) if labelled else self.rect.inset(4, 4, 4, 4)
         if frame.dimensions == 3 and camera.orbit is None:
             camera.orbit = view.orbit[0], view.orbit[1]
-        camera.track(frame, view.follow, self.pace)
+        camera.track(frame, view.follow and not frame.torus, self.pace)
+        self.slide.track(frame, view.follow, self.pace)
+        true, frame = frame, self.slide.picture(frame)
         floor = self._draw_ground(painter, frame)
         field_key = self._draw_field(painter, frame, floor)
         self._draw_arrows(painter, frame)
         size = self.glyph_size(frame)
         draw_marks(painter, camera, self.theme, [mark for mark in frame.marks if mark.form in _MAP], size)
         if view.trails:
-            segments, freshness = self.trails.follow(frame, self.pace)
+            segments, freshness = self.trails.follow(true, self.pace, longest=view.trail_time)
+            segments = self.slide.segments(segments)
             painter.lines(
                 camera.project(segments), rgba(self.theme.plain, 0.4), min(1.6, 0.8 + size / 30), freshness
             )
@@ -69,7 +72,7 @@ class SpaceScene(Scene):
         draw_marks(painter, camera, self.theme, [mark for mark in frame.marks if mark.form in _ABOVE], size)
         self._draw_predators(painter, frame, size)
         if frame.inspection:
-            self._draw_inspection(painter, frame, frame.inspection, size)
+            self._draw_inspection(painter, true, frame.inspection, size)
         else:
             self._own_trail.clear()
         if view.scale_bar:
@@ -112,7 +115,7 @@ class SpaceScene(Scene):
     def _draw_cage(self, painter: Painter, frame: Frame) -> None:
         """A floor with shadows, and a faint box, to tell near from far."""
         camera, ink = self.camera, self.theme.faint
-        half = 0.62 * camera.half.min()
+        half = 0.54 * camera.half.min()
         (left, bottom, base), (right, top, _) = camera.centre - half, camera.centre + half
         floor = _grid_lines(left, bottom, right, top, round_step(half / 4))
         painter.lines(camera.project(np.insert(floor, 2, base, axis=2)), rgba(ink, 0.2))
@@ -257,7 +260,7 @@ class SpaceScene(Scene):
             order = np.argsort(-depth)
             painter.glyphs(
                 camera.project(position[order]), heading[order] @ camera.axes()[:2].T, values[order], limits, colours,
-                size, glyph=glyph, rim=rim, depth=np.clip(depth[order], -2, 2), fog=rgba(self.theme.ground, 0.55),
+                size, glyph=glyph, rim=rim, depth=np.clip(depth[order], -2, 2), fog=rgba(self.theme.ground, 0.4),
             )  # fmt: skip
         elif len(position):
             origin = np.zeros(2)
@@ -272,7 +275,7 @@ class SpaceScene(Scene):
     def _draw_inspection(self, painter: Painter, frame: Frame, agent: Inspection, size: float) -> None:
         camera, theme = self.camera, self.theme
         segments, freshness = self._own_trail.follow(frame, self.pace, agent.id)
-        painter.lines(camera.project(segments), rgba(theme.accent), 1.6, freshness)
+        painter.lines(camera.project(self.slide.segments(segments)), rgba(theme.accent), 1.6, freshness)
         centre = camera.project(agent.position)
         painter.lines(circle(centre, 0.5 * size + 4).points, rgba(theme.accent), 1.8)
         heading = agent.heading @ camera.axes()[:2, : len(agent.heading)].T

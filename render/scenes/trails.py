@@ -43,11 +43,14 @@ class Trails:
         self._last = Frame(frame.step, frame.time, frame.world, frame.box), ids, position
         return newest[:0]
 
-    def follow(self, frame: Frame, pace: float, only: int | None = None) -> tuple[Array, Array]:
+    def follow(
+        self, frame: Frame, pace: float, only: int | None = None, longest: float | None = None
+    ) -> tuple[Array, Array]:
         """Take in a frame. Returns world segments (m, 2, d), and how fresh each is from 0 to 1."""
         newest = self.take(frame, pace, only)
         span = pace * min(LONGEST, max(1.5, 100 / max(1, len(frame.id) if only is None else 1)))
         span *= 0.25 if frame.dimensions == 3 and only is None else 1  # in depth, long trails are a tangle
+        span = min(longest, pace * LONGEST) if longest else span
         pieces = [
             (1 - (frame.time - time) / span, piece)
             for time, piece in (*self._pieces, (frame.time, newest))

@@ -98,7 +98,7 @@ def colour_map(theme: str, use: Use, name: str) -> Array:
             name == "cyclic"
         ):  # light, orange, dark, blue: no pair of directions differs as red does from green
             across, up = np.cos(2 * np.pi * share), np.sin(2 * np.pi * share)
-            return _from_oklch(0.58 + 0.26 * across, 0.14 * np.abs(up), np.where(up > 0, 55, 255))
+            return _from_oklch(0.52 + 0.24 * across, 0.14 * np.abs(up), np.where(up > 0, 55, 255))
         if name == "categories":
             inks = np.array([list(bytes.fromhex(code[1:])) for code in _PRINT_CATEGORIES.split()], np.uint8)
             return inks[np.arange(256) * (CATEGORIES + 1) // 256]

@@ -181,3 +181,18 @@ def test_the_readings_scroll_only_when_the_plots_would_be_squashed(ui):
     ui.wait(lambda: side.verticalScrollBar().maximum() > 0, 5)
     assert ui.window.height() == 720
     ui.wait(lambda: min(plot.getViewBox().height() for plot, _ in side.plots.plots.values()) >= 35, 5)
+
+
+@pytest.mark.slow
+def test_clicks_land_where_they_point_while_the_picture_slides_round_a_torus(ui):
+    ui.open(load_scenario("kinetic-agents/swarm").changed({"agents": 300}))
+    ui.run_to(25)
+    slide = ui.viewer.scene.slide
+    assert np.abs(slide.shift).max() > 0.2
+    row = np.abs(slide.shown(ui.frame.position)).sum(axis=1).argmax()  # far from its neighbours
+    agent = ui.frame.id[row]
+    ui.click(*slide.shown(ui.frame.position)[row])
+    assert ui.frame.inspection.id == agent
+    ui.tool("Predator")
+    ui.settle()
+    assert not slide.shift.any()

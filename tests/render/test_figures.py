@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,8 +18,11 @@ from swarmscope.lab.scenario import presets
 from swarmscope.lab.scenario.file import load_scenario, save_scenario
 from swarmscope.models import registry
 from swarmscope.models.core.errors import InputError
+from swarmscope.models.core.frame import Frame, Grid
+from swarmscope.models.core.world import World
 from swarmscope.render.figures import paper
 from swarmscope.render.figures.moments import parse_times
+from swarmscope.render.scenes.sliding import Slide
 from swarmscope.render.scenes.trails import Trails
 from swarmscope.render.visuals.theme import PRINT, colour_map, rgba
 
@@ -195,3 +199,17 @@ def test_a_trail_never_bridges_a_jump_in_time():
         assert len(trails.follow(run.frame(), 1.0)[0]) == 5 * round(10 * time - 1)
     run.advance_to(1.3)
     assert not len(trails.follow(run.frame(), 1.0)[0])
+
+
+def test_following_on_a_torus_joins_a_group_that_the_edges_cut():
+    corners = np.array([[0.2, 9.7], [9.6, 0.1], [9.9, 9.8], [0.3, 0.4]])
+    grid, density = Grid(0.5, 0.5, 1.0, 10, 10), np.zeros((10, 10))
+    density[9, 2] = 1
+    frame, slide = Frame(0, 0.0, World(), (0, 0, 10, 10), torus=(0, 0, 10, 10), grid=grid), Slide()
+    slide.track(agents := replace(frame, id=np.arange(4), position=corners), True, 1.0)
+    shown = slide.picture(agents).position
+    assert np.abs(shown - 5).max() < 0.5 and slide.true(shown) == pytest.approx(corners)
+    slide.track(field := replace(frame, time=-1.0, fields={"density": density}), True, 1.0)
+    assert slide.picture(field).fields["density"][4:6, 4:6] == pytest.approx(np.full((2, 2), 0.25))
+    slide.track(field, False, 1.0)
+    assert slide.picture(field) is field
