@@ -19,7 +19,7 @@ UNUSED_MODULES = [
         "PIL.AvifImagePlugin",
         "PIL._avif",
     ),
-    *(f"scipy.{name}" for name in ("stats", "integrate", "signal", "cluster")),
+    *(f"scipy.{name}" for name in ("signal", "cluster")),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "UiTools", "Sql", "DBus", "PrintSupport")),
 ]
 _PLUGINS = (
