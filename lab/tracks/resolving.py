@@ -22,6 +22,7 @@ def resolved(samples: Samples, choices: Choices) -> Tracks:
     if not 0 <= choices.fps <= 1e6:
         raise InputError(f"the frame rate must be above 0 and at most 1000000, not {choices.fps:g}")
     rows = _in_track_order(replace(samples, notes=list(samples.notes)))
+    as_read = replace(rows)
     rows = rows.only(~faults.lost_at_one_point(rows))
     _check_stated(rows, choices)
     unit, factor = _scale(rows, choices)
@@ -36,7 +37,19 @@ def resolved(samples: Samples, choices: Choices) -> Tracks:
         raise InputError(
             "no id occurs twice, so the id column numbers rows and not tracks; name the right one, as --columns id=NAME"
         )
-    order = stable_order(rows.frame)
+    untouched = (
+        rows.position is as_read.position
+        and rows.position.shape == samples.position.shape
+        and as_read.frame is not None
+        and np.array_equal(rows.frame, as_read.frame)
+    )
+    # Most files are written frame by frame, and need not be sorted back.
+    final = (
+        samples
+        if untouched and _in_frame_order(samples)
+        else replace(rows, lines=None).only(stable_order(rows.frame))
+    )
+    assert final.frame is not None
     columns = ", ".join(f"{role} = {name}" for role, name in rows.columns.items())
     origin = (
         f"Format: {rows.format}.",
@@ -45,10 +58,17 @@ def resolved(samples: Samples, choices: Choices) -> Tracks:
         f"Rate: {rate}.",
     )
     return Tracks(
-        rows.id[order].astype(np.int64, copy=False), rows.frame[order], rows.position.take(order, axis=0), rows.fps,
-        factor is not None, rows.outline, rows.torus, rows.names, rows.kind, origin, tuple(rows.notes),
-        {name: values[order] for name, values in rows.values.items() if len(values) == len(order)},
+        final.id.astype(np.int64, copy=False), final.frame.astype(np.int64, copy=False),
+        np.ascontiguousarray(final.position), rows.fps, factor is not None, rows.outline, rows.torus, rows.names,
+        rows.kind, origin, tuple(rows.notes),
+        {name: values for name, values in final.values.items() if len(values) == len(final.id)},
     )  # fmt: skip
+
+
+def _in_frame_order(samples: Samples) -> bool:
+    assert samples.frame is not None
+    frame, ids = samples.frame, samples.id
+    return bool(((frame[1:] > frame[:-1]) | ((frame[1:] == frame[:-1]) & (ids[1:] > ids[:-1]))).all())
 
 
 def _in_track_order(samples: Samples) -> Samples:

@@ -191,3 +191,11 @@ def scan(
             at += 1
         at, line = at + 1, line + 1
     return row, spans
+
+
+@kernel
+def note_first_rows(codes: Array, first: Array) -> None:
+    """Where each code first occurs. `first` comes filled with -1."""
+    for row in range(len(codes)):
+        if first[codes[row]] < 0:
+            first[codes[row]] = row

@@ -15,7 +15,7 @@ from ...files.reading import decoded
 from ..samples import check_rows
 from .dates import looks_like_moment
 from .numbers import check_not_all_thousands, decimal_mark, is_missing, looks_numeric, parse_numbers
-from .scanning import scan, word_hashes
+from .scanning import note_first_rows, scan, word_hashes
 
 HEAD = 400  # lines in which the table must begin
 _TOTALS = word_hashes(
@@ -151,7 +151,7 @@ class Table:
 
 def _words(texts: list[str], codes: Array, lines: Array) -> Words:
     first = np.full(len(texts), -1)
-    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    note_first_rows(np.ascontiguousarray(codes), first)
     used = np.flatnonzero(first >= 0)
     used = used[np.argsort(first[used])]
     place = np.zeros(len(texts), np.int64)

@@ -59,7 +59,7 @@ class Times:
             for role, column in self.numeric.items()
         }
         samples.columns |= {role: str(column) for role, column in (self.numeric | self.written).items()}
-        samples.frame = numbers.get("frame")
+        samples.frame = numbers["frame"].astype(np.int64) if "frame" in numbers else None
         if self.written:
             samples.time = self._written(found, samples, numbers)
         elif "year" in numbers:
@@ -98,7 +98,8 @@ class Times:
             raise InputError(
                 f"the time column is in '{unit}'; say which of s, ms, min or h that is, as --columns time=NAME:s"
             )
-        samples.time, samples.in_seconds = values * SECONDS.get(unit, 1.0), bool(unit)
+        factor = SECONDS.get(unit, 1.0)
+        samples.time, samples.in_seconds = values if factor == 1 else values * factor, bool(unit)
 
 
 def _first_cells(table: Table, column: Column) -> list[str]:
@@ -115,7 +116,8 @@ def _days(numbers: Mapping[str, Array], samples: Samples) -> Array:
 
 
 def _checked(values: Array, role: str, samples: Samples) -> Array:
-    bad = ~(np.abs(values) < (1e15 if role == "frame" else 1e19))
+    limit = 1e15 if role == "frame" else 1e19
+    bad = ~((-limit < values) & (values < limit))
     if role == "frame":
         bad |= values != values.round()
     if bad.any():
