@@ -36,7 +36,7 @@ class Driver:
     def close(self):
         self.window.quit_now()
         assert not self.window.engine.isRunning() and self.window.recording.recorder is None
-        for path in self.window.autosave.folder.glob("autosave-*"):
+        for path in self.window.autosave.folder.glob("autosave-*.toml"):
             path.unlink()
         self.window.deleteLater()
         self.pump()

@@ -148,7 +148,10 @@ def _explained(take: Take) -> Iterator[str]:
             yield f"{what} {model.quantities('field')[name].label.lower()}"
     if frame.torus:
         slid = view.follow and not all(moment.frame.world.objects for moment in take.moments)
-        yield "Opposite edges are joined" + ", and the picture is slid round to centre any group" * slid
+        yield (
+            "Opposite edges are joined"
+            + "; the picture is slid round to centre any group, and thin lines mark the true edges" * slid
+        )
     if frame.dimensions == 3:
         yield "The view is in perspective, and the scale bar holds at its centre"
 

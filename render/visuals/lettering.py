@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import lru_cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,15 @@ from ...models.core.frame import Array
 
 OPEN_SANS = Path(vispy.__file__).parent / "util" / "fonts" / "data"
 _MAX_LETTERS = 200
-# For other scripts, from the system's folders on Linux, Windows and macOS.
-_FALLBACKS = ("DejaVuSans.ttf", "NotoSansCJK-Regular.ttc", "arial.ttf", "msyh.ttc", "Arial Unicode.ttf")
+# For other scripts: matplotlib's font, found without the slow import, then those of Linux, Windows and macOS.
+_DEJAVU = (
+    Path(getattr(find_spec("matplotlib"), "origin", "")).parent
+    / "mpl-data"
+    / "fonts"
+    / "ttf"
+    / "DejaVuSans.ttf"
+)
+_FALLBACKS = (str(_DEJAVU), "NotoSansCJK-Regular.ttc", "arial.ttf", "msyh.ttc", "Arial Unicode.ttf")
 
 
 _face = lru_cache(maxsize=32)(ImageFont.truetype)

@@ -97,6 +97,16 @@ def test_other_models_are_prepared_at_the_lowest_priority_until_the_window_close
     preparer.start()
     preparer.start()
     (child,) = set(psutil.Process().children()) - before
-    assert child.nice() == getattr(psutil, "IDLE_PRIORITY_CLASS", 19)
+    priority = child.nice()
     preparer.stop()
     assert not child.is_running()
+    if sys.platform == "win32":
+        plain = [sys.executable, "-c", "input()"]
+        with subprocess.Popen(
+            plain, stdin=subprocess.PIPE, creationflags=subprocess.IDLE_PRIORITY_CLASS
+        ) as other:
+            obeyed = psutil.Process(other.pid).nice() == psutil.IDLE_PRIORITY_CLASS
+            other.communicate(b"\n")
+        if not obeyed:
+            pytest.skip("Wine ignores the priority that a process is started with")
+    assert priority == getattr(psutil, "IDLE_PRIORITY_CLASS", 19)
