@@ -32,7 +32,7 @@ def fit(
     ],
     unit: TrackUnit = "",
     fps: Fps = 0,
-    runs: Annotated[int, typer.Option(metavar="N", help="How many simulations each model may use.")] = 400,
+    runs: Annotated[int, typer.Option(metavar="N", help="How many simulations each model may use.")] = 320,
     workers: Annotated[
         int | None, typer.Option(min=1, max=256, metavar="N", help="Local workers; one a core by default.")
     ] = None,

@@ -14,6 +14,10 @@ from pathlib import Path
 import numpy as np
 
 import swarmscope
+from swarmscope.lab.fitting.problem import Options
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario.file import load_scenario
+from swarmscope.models.core.frame import Frame
 
 # The scenario, its fixed values, the steps to leave out and to record, the frame rate, and the free ranges.
 CASES = {
@@ -24,11 +28,11 @@ CASES = {
 }  # fmt: skip
 
 
-def write_tracks(frames: list[dict], path: Path, rng: np.random.Generator, spoil: bool) -> None:
-    rows = np.vstack([np.c_[f["id"], np.full(len(f["id"]), k), f["position"]] for k, f in enumerate(frames)])
+def write_tracks(frames: list[Frame], path: Path, rng: np.random.Generator, spoil: bool) -> None:
+    rows = np.vstack([np.c_[f.id, np.full(len(f.id), k), f.position] for k, f in enumerate(frames)])
     if spoil:
         for frame in rng.integers(1, len(frames), 10):
-            if len(ids := frames[frame]["id"]) > 1:
+            if len(ids := frames[frame].id) > 1:
                 pair, later = rng.choice(ids, 2, replace=False), rows[:, 1] >= frame
                 one, two = (later & (rows[:, 0] == who) for who in pair)
                 rows[one, 0], rows[two, 0] = pair[::-1]
@@ -42,8 +46,11 @@ def trial(case: str, number: int, folder: Path, runs: int, workers: int | None) 
     rng = np.random.default_rng([number, *case.encode()])
     hidden = {key: float(rng.uniform(*ends)) for key, ends in free.items()}
     seed = int(rng.integers(2**31))
-    result = swarmscope.simulate(model, parameters=fixed | hidden, steps=skipped + steps, every=1, seed=seed)
-    write_tracks(result.frames[skipped:], path := folder / f"{case}-{number}.csv", rng, spoil=number % 2 == 1)
+    run, frames = Run(load_scenario(model).changed(fixed | hidden, seed=seed)), []
+    for _ in range(skipped + steps + 1):
+        frames.append(run.frame())
+        run.advance()
+    write_tracks(frames[skipped:], path := folder / f"{case}-{number}.csv", rng, spoil=number % 2 == 1)
     fit = swarmscope.fit(path, model, free, unit="m", fps=fps, runs=runs, workers=workers, seed=number)
     return hidden, fit.summary
 
@@ -53,7 +60,7 @@ def main() -> None:
     parser.add_argument("trials", nargs="?", type=int, default=20, help="for each case")
     parser.add_argument("cases", nargs="*", default=list(CASES))
     parser.add_argument("--first", type=int, default=0, help="the number of the first trial")
-    parser.add_argument("--runs", type=int, default=400)
+    parser.add_argument("--runs", type=int, default=Options.runs)
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
     held, widths, poor = {}, {}, 0
@@ -75,6 +82,8 @@ def main() -> None:
                 )
             facts = f"{summary['verdict']}, discrepancy {summary['discrepancy']:.2g}, {time.perf_counter() - started:.0f} s"
             print(f"{case} {number}: {'; '.join(words)} ({facts})", flush=True)
+            if summary["verdict"] != "good":
+                print(*(f"    {line}" for line in summary["findings"]), sep="\n", flush=True)
     print(
         "\n| Model | Parameter | Intervals that hold the truth | Median width, of the range |\n| --- | --- | --- | --- |"
     )

@@ -1,7 +1,6 @@
 """What a fit has found for one model, and all of that in plain words and as `summary.json`."""
 
 import math
-import statistics
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -61,7 +60,7 @@ class Answer:
     def miss(self) -> float | None:
         """Over all measures, in the stretch that was kept out. Models are ranked by it."""
         misses = [item.miss**2 for item in self.comparisons if item.kept_out]
-        return math.sqrt(statistics.fmean(misses)) if misses else None
+        return math.sqrt(sum(misses) / len(self.problem.checks[1].curves)) if misses else None
 
     @cached_property
     def staged(self) -> tuple[Scenario, float, float]:

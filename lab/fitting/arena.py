@@ -83,7 +83,7 @@ def arena_for(
     points, world = recording.position[:: 1 + len(recording.position) // _SOME], scenario.world
     stated = plan if plan is not None else _stated_walls(recording)
     own = plan is None and _holds(world.outline, points / scale)
-    if any(kind.look == "exit" for kind in scenario.model.objects):
+    if is_for_people(scenario):
         return _for_people(scenario, recording, scale, stated, own)
     torus, low, high = Run(scenario).model.torus, points.min(axis=0), points.max(axis=0)
     if own:
@@ -131,6 +131,10 @@ def arena_for(
     # Obstacles and predators have their places in the tracks' coordinates, which must then stay as they are.
     centre = () if world.objects and not torus else tuple(((low + high) / 2).tolist())
     return Arena(note, walls, None, centre, dial, _ROOMY * float((high - low).max()))
+
+
+def is_for_people(scenario: Scenario) -> bool:
+    return any(kind.look == "exit" for kind in scenario.model.objects)
 
 
 def can_have_walls(scenario: Scenario, recording: Recording) -> bool:

@@ -15,7 +15,8 @@ from ...models.measures import averages
 from .observations import RINGS, SPANS, Observations, Ruler, observe
 from .recording import Clip, Recording
 
-_LEAST_SAMPLES = 5
+_LEAST_SAMPLES = (30, 4)  # of individuals, and of the whole group, for the recording to have a summary
+_OF_THE_GROUP = ("polarisation", "rotation", "radius", "present")
 _BINS = 24
 _WIDEST = 10.0  # no summary of a run that has blown up lies further from 0
 
@@ -54,6 +55,8 @@ MEASURES = (
     Measure("straightness", "Straightness", "", "straightness", lambda r: 1.0, fitted=False),
 )
 BY_NAME = {measure.name: measure for measure in MEASURES}
+# Where a model cannot match everything, these count for more than the many details beside them.
+WEIGHTS = {"speed: mean": 4.0, "turning: mean": 2.0, "nearest: mean": 2.0, "polarisation: mean": 2.0}
 TURNOVER = ("count: arrivals", "count: departures")
 
 
@@ -81,12 +84,12 @@ def _log(share: float) -> float:
     return math.log(share + 0.05)
 
 
-def summaries(seen: Observations, ruler: Ruler) -> dict[str, float]:
-    """Named "measure: which". Those with too few samples are left out."""
+def summaries(seen: Observations, ruler: Ruler, real: bool) -> dict[str, float]:
+    """Named "measure: which". Those for which `real` tracks have too few samples are left out."""
     found: dict[str, float] = {}
 
     def has(name: str) -> bool:
-        return len(seen.get(name, ())) >= _LEAST_SAMPLES
+        return len(seen.get(name, ())) >= (_LEAST_SAMPLES[name in _OF_THE_GROUP] if real else 1)
 
     def sizes(measure: str, values: Array, usual: float) -> None:
         mean = _mean(values)
@@ -145,7 +148,7 @@ def curves(seen: Observations, ruler: Ruler) -> dict[str, list[float]]:
     """A distribution is the share in each bin, whose last takes all beyond it; then the mean and the deviation."""
     found = {}
     for measure in MEASURES:
-        if len(values := seen.get(measure.samples, np.zeros(0))) < _LEAST_SAMPLES:
+        if not len(values := seen.get(measure.samples, np.zeros(0))):
             continue
         if measure.top:
             edges = axis_of(measure, ruler)

@@ -16,7 +16,7 @@ from .recording import Clip
 
 RINGS = 0.75 * 2.0 ** np.arange(7)  # their outer radii, in usual distances to the nearest neighbour
 SPANS = (1, 3, 9)  # turns are taken over so many times the frames that a velocity spans
-_MOST_MOVES, _MOST_SIGHTINGS, _MOST_FRAMES, _MOST_PAIRS = 40_000, 12_000, 100, 4_000_000
+_MOST_MOVES, _MOST_SIGHTINGS, _MOST_FRAMES, _MOST_PAIRS = 20_000, 5000, 60, 1_000_000
 
 Observations = dict[str, Array]
 
@@ -36,17 +36,17 @@ class Ruler:
     radius: float = 1.0
 
 
-def observe(clips: Sequence[Clip], ruler: Ruler) -> Observations:
-    """An array of samples for each name."""
+def observe(clips: Sequence[Clip], ruler: Ruler, whole: bool = True) -> Observations:
+    """An array of samples for each name. Only with `whole` do they include the group's shape, which is costly."""
     frames = sum(len(clip.position) for clip in clips)
     size, pairs = ruler.individuals, min(ruler.individuals, 250) * ruler.individuals
     looks = min(_MOST_FRAMES, max(len(clips), min(_MOST_SIGHTINGS // min(size, 250), _MOST_PAIRS // pairs)))
-    looks = max(looks, 3000 // size)  # a small group needs many frames, and they are cheap
+    looks = max(looks, 2000 // size)  # a small group needs many frames, and they are cheap
     found: dict[str, list[Array]] = defaultdict(list)
     for clip in clips:
         path = _Path(clip)
         parts = _motion(path, ruler, math.ceil(frames * size / _MOST_MOVES))
-        parts |= _company(path, clip, ruler, math.ceil(frames / looks))
+        parts |= _company(path, clip, ruler, math.ceil(frames / looks), whole)
         parts |= {"present": np.isfinite(clip.position[:, :, 0]).sum(axis=1)}
         parts |= {"came": np.array([clip.came]), "went": np.array([clip.went])}
         for name, values in parts.items():
@@ -95,7 +95,7 @@ def _motion(path: _Path, ruler: Ruler, every: int) -> Observations:
     return found | {"straightness": lengths(path.moves(starts, span))[moved] / np.asarray(walked)[moved]}
 
 
-def _company(path: _Path, clip: Clip, ruler: Ruler, every: int) -> Observations:
+def _company(path: _Path, clip: Clip, ruler: Ruler, every: int, whole: bool) -> Observations:
     frames = np.arange(ruler.lag, path.frames - ruler.lag, every)
     if not len(frames):
         return {}
@@ -120,18 +120,24 @@ def _company(path: _Path, clip: Clip, ruler: Ruler, every: int) -> Observations:
         density = found["within"][:, 2] / (np.pi * (ruler.spacing * RINGS[2]) ** 2)
         speed = lengths(arriving[near.frame, near.column]) / (ruler.lag * ruler.interval)
         found |= {"density": density, "flow": _known(density * speed)}
-    return found | _order(position, heading[:, :, : position.shape[2]], clip)
+    moving = heading.any(axis=2).sum(axis=1)
+    found["polarisation"] = lengths(heading.sum(axis=1))[moving > 1] / moving[moving > 1]
+    return found | (_shape(position, heading[:, :, : position.shape[2]], clip) if whole else {})
 
 
 def _across(vectors: Array, heading: Array) -> Array:
     return vectors - _dot(vectors, heading[:, None])[..., None] * heading[:, None]
 
 
-def _order(position: Array, heading: Array, clip: Clip) -> Observations:
+def _shape(position: Array, heading: Array, clip: Clip) -> Observations:
     rows = []
     for places, ways in zip(position, heading, strict=True):
         if (moving := ways.any(axis=1)).sum() > 1:
             offset = arrangement.from_centre(places[moving], clip.torus)
-            rotation = averages.mean_length(arrangement.spins(offset, ways[moving]))
-            rows.append((averages.mean_length(ways[moving]), rotation, averages.mean(lengths(offset))))
-    return dict(zip(("polarisation", "rotation", "radius"), np.reshape(rows, (-1, 3)).T, strict=True))
+            rows.append(
+                (
+                    averages.mean_length(arrangement.spins(offset, ways[moving])),
+                    averages.mean(lengths(offset)),
+                )
+            )
+    return dict(zip(("rotation", "radius"), np.reshape(rows, (-1, 2)).T, strict=True))

@@ -23,8 +23,8 @@ from .observations import Ruler, observe
 from .recording import Clip, Recording, Stretch
 from .unknowns import LENGTH_SCALE, TIME_SCALE, Range, Unknown
 
-RUNS = Parameter("runs", 400, 20, 100_000, help="How many simulations the fit may use.")
-_STEPS, _LEAST_STEPS, _AT_EASE = 360, 120, 400  # steps in a run; fewer for more agents than this
+RUNS = Parameter("runs", 320, 20, 100_000, help="How many simulations the fit may use.")
+_STEPS = ((25, 60, 250, 500), (600, 240, 240, 120))  # head counts, and the steps that a run takes with each
 _WINDOW = 60  # steps
 _LONGEST = (600, 200)  # frames of the two free runs
 _MOST_SAMPLES = 1_000_000  # of a free run
@@ -81,10 +81,10 @@ class Seen:
     curves: dict[str, list[float]] = field(default_factory=dict)
 
 
-def seen_in(clips: Sequence[Clip], ruler: Ruler, whole: bool) -> Seen:
+def seen_in(clips: Sequence[Clip], ruler: Ruler, whole: bool, real: bool = False) -> Seen:
     """`whole` adds the measures that are kept out of the fit, and the curves."""
-    observations = observe(clips, ruler)
-    found = summaries(observations, ruler)
+    observations = observe(clips, ruler, whole)
+    found = summaries(observations, ruler, real)
     if whole:
         return Seen(found, curves(observations, ruler))
     return Seen({name: value for name, value in found.items() if measure_of(name).fitted})
@@ -179,12 +179,14 @@ def pose(
         and seems_walled(recording)
     ):
         walled = replace(setup, arena=arena_for(scenario, recording, length, list(free), None, True))
-    target = seen_in(clips, ruler, whole=False)
+    target = seen_in(clips, ruler, whole=False, real=True)
     if "speed: mean" not in target.summaries:
         raise InputError(
             "the tracks are too short to fit: hardly any of them lasts for three frames in a row"
         )
-    first, second = (seen_in([recording.clip(item.first, item.frames)], ruler, whole=True) for item in checks)
+    first, second = (
+        seen_in([recording.clip(item.first, item.frames)], ruler, whole=True, real=True) for item in checks
+    )
     runs = int(RUNS.check(options.runs))
     return Problem(recording, scenario, sought, runs, setup, walled, target, (first, second), tuple(notes))
 
@@ -255,11 +257,11 @@ def _is_timed(scenario: Scenario) -> bool:
 def _windows(recording: Recording, steps: int, timed: bool) -> tuple[tuple[Stretch, ...], int]:
     """Short stretches of the fitted part. Within one, a model cannot drift far from the state that it is judged in."""
     crowd = np.bincount(np.unique(recording.frame, return_inverse=True)[1]).max()
-    budget = max(_LEAST_STEPS, _STEPS * min(1, _AT_EASE / crowd)) * (2 if timed else 1)
+    budget = float(np.interp(crowd, *_STEPS)) * (1.5 if timed else 1)
     frames = min(recording.split, max(round(_WINDOW / steps), 12, 10 * recording.lag))
     count = min(round(recording.split / frames), max(2, round(budget / (frames * steps))))
     frames = min(frames, recording.split // count)
-    if timed:  # one after the other, from when half of the crowd is there
+    if timed:  # one after the other, once the first few have come
         busy = int(np.quantile(recording.frame, 0.05))
         firsts = min(busy, recording.split - count * frames) + frames * np.arange(count)
     else:

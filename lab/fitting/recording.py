@@ -46,10 +46,10 @@ class Stretch:
 class Recording:
     """Frames count from 0, and individuals are numbered from 0. Rows are in the order of individual, then frame."""
 
-    def __init__(self, tracks: Tracks, name: str) -> None:
+    def __init__(self, tracks: Tracks, name: str, people: bool) -> None:
         self.tracks, self.name, self.torus = tracks, name, tracks.torus
         self.frames, self.interval = tracks.steps + 1, tracks.stride / tracks.fps
-        self.unit, self.people = "m" if tracks.in_metres else "px", tracks.are_people
+        self.unit, self.people = "m" if tracks.in_metres else "px", people
         self.lag = (
             max(1, round(_STRIDE / self.interval)) if self.people else 1
         )  # frames that a velocity spans

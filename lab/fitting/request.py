@@ -12,6 +12,7 @@ from ..scenario.scenario import Scenario
 from ..tracks import report
 from ..tracks.reading import files_of, read_tracks
 from ..tracks.samples import Choices
+from .arena import is_for_people
 from .problem import Options, Problem, pose
 from .recording import Recording
 from .unknowns import Range, declaration
@@ -51,7 +52,9 @@ def read_source(paths: Sequence[Path], choices: Choices) -> Source:
         raise InputError("give the tracks to fit")
     tracks = read_tracks(paths, choices)
     with at(paths[0]):
-        return Source(tuple(paths), choices, Recording(tracks, paths[0].resolve().name))
+        return Source(
+            tuple(paths), choices, Recording(tracks, paths[0].resolve().name, tracks.kind == "people")
+        )
 
 
 @dataclass(frozen=True)
@@ -69,15 +72,18 @@ def request(
     names = [name for name, _ in models]
     if not names or len(set(names)) < len(names):
         raise InputError("give at least one model, and each only once")
+    tracks, recording = source.recording.tracks, source.recording
+    if tracks.are_people and not recording.people and any(is_for_people(item) for _, item in models):
+        with at(source.paths[0]):  # the file does not say who they are, but the choice of model does
+            recording = Recording(tracks, recording.name, people=True)
     options, problems = replace(options, file_unit=source.choices.unit), {}
     if plan:
-        tracks = source.recording.tracks
         options = replace(options, plan=read_plan(plan, "" if tracks.in_metres else "m").floor)
         if source.recording.dimensions != 2 or tracks.outside(options.plan) > len(tracks.id) / 2:
             raise InputError(f"{plan}: the tracks do not lie on this floor; check its unit")
     for (name, scenario), own in zip(models, _shared_out(models, free), strict=True):
         with at(name):
-            problems[name] = pose(source.recording, scenario, own, options)
+            problems[name] = pose(recording, scenario, own, options)
     inputs = [
         *files_of(source.paths),
         *[plan] * bool(plan),

@@ -9,7 +9,7 @@ import numpy as np
 from ...models.core.errors import RunError
 from ...models.core.frame import Array
 from ...models.numerics.blas import one_blas_thread
-from .measures import TURNOVER
+from .measures import TURNOVER, WEIGHTS
 from .posterior import Posterior, even_points, infer
 from .problem import Problem, Setup
 from .simulating import Job, Outcome
@@ -125,7 +125,8 @@ def _posterior(problem: Problem, outcomes: list[Outcome], box: Array) -> Posteri
         )
     names, table = compared(problem.target.summaries, [outcomes[k].seen[0].summaries for k in good])
     target = np.array([problem.target.summaries[name] for name in names])
-    return infer(places[good].clip(-1, 1), table, target, places[inside & failed])
+    weights = np.array([WEIGHTS.get(name, 1.0) for name in names])
+    return infer(places[good].clip(-1, 1), weights * table, weights * target, places[inside & failed])
 
 
 def _in_range(places: Array, box: Array) -> Array:

@@ -48,6 +48,11 @@ def compare(real: Seen, runs: Sequence[Seen], ruler: Ruler, kept_out: bool) -> l
             continue
         curve = np.array(real.curves[measure.name])
         curves = np.array([run.curves.get(measure.name, 0 * curve) for run in runs])
+        if (
+            measure.name == "count"
+            and np.ptp(table[:, own], axis=0).max() == 0 == abs(off[own]).round(9).max()
+        ):
+            continue  # it was copied from the tracks, so its agreement says nothing
         wrong = {names[k]: float(off[k]) for k in own if failing[k]}
         # Whether arrivals count depends on the model, and a ranking needs the same summaries for all.
         miss = math.sqrt(np.mean([off[k] ** 2 for k in own if names[k] not in TURNOVER]))

@@ -68,3 +68,5 @@ def _panel(sheet: Sheet, rect: Rect, item: Comparison, ruler: Ruler) -> None:
     )
     axes.plot(axis, runs.mean(axis=0), color=sheet.theme.cool, **look)
     axes.plot(axis, real, color=sheet.theme.plain, linewidth=0.09 * sheet.em, **look)
+    if measure.top:
+        axes.set_ylim(bottom=0)
