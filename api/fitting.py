@@ -86,14 +86,14 @@ class Fit:
 
 def carry_out(
     asked: Request, out: Path | None, report: Callable[[int, int], None], workers: int | None, scheduler: Any,
-    show: Callable[[str, Round], None] = lambda *_: None,
+    show: Callable[[str, Round], None] = lambda *_: None, apart: bool = False,
 ) -> tuple[Fit, list[Answer]]:  # fmt: skip
     """Do the runs that the folder lacks, and write the results there."""
     if workers and scheduler:
         raise InputError("give workers or a scheduler, not both")
     problems = list(asked.problems.values())
     with folder.open_journal(out, problems, asked.inputs) as journal:
-        with Workers(journal, sum(item.runs for item in problems), report, workers, scheduler) as crew:
+        with Workers(journal, sum(item.runs for item in problems), report, workers, scheduler, apart) as crew:
             ranked = answers(asked.problems, crew, show)
         result = Fit(ranked, asked.source.understood)
         if out:

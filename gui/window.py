@@ -34,6 +34,7 @@ from .widgets.messages import Messages
 from .widgets.style import apply_theme, theme
 
 if TYPE_CHECKING:
+    from .fit.dialog import FitDialog
     from .sweep.dialog import SweepDialog
 
 
@@ -44,6 +45,7 @@ class Window(QMainWindow):
         self.setWindowIcon(QIcon(str(APP_ICON)))
         self._quitting = self.closed = self._skipped = self._was_playing = False
         self.sweeps: SweepDialog | None = None
+        self.fits: FitDialog | None = None
         self._about: object = None
         self._collector = Collector(self)
         self._build()
@@ -121,6 +123,7 @@ class Window(QMainWindow):
         menus.quit_asked.connect(self.close)
         menus.delete_asked.connect(canvas.delete_selected)
         menus.sweep_asked.connect(lambda: attempt(self._open_sweep))
+        menus.fit_asked.connect(lambda: attempt(self._open_fit))
         menus.stability_asked.connect(lambda: attempt(self._open_stability))
         menus.theme_asked.connect(self._switch_theme)
         menus.full_screen_asked.connect(
@@ -173,6 +176,12 @@ class Window(QMainWindow):
                 lambda draw: self.messages.attempt(lambda: self.exports.save_figure(draw, "-sweep"))
             )
         self.sweeps.bring_up()
+
+    def _open_fit(self) -> None:
+        from .fit.dialog import FitDialog
+
+        self.fits = self.fits or FitDialog(self, self.viewer, self.documents, self.tasks.start, self.messages)
+        self.fits.bring_up()
 
     def _open_stability(self) -> None:
         from .sweep.stability import StabilityDialog

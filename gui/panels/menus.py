@@ -39,6 +39,7 @@ class Menus(QObject):
     delete_asked = Signal()
     sweep_asked = Signal()
     stability_asked = Signal()
+    fit_asked = Signal()
     theme_asked = Signal()
     full_screen_asked = Signal()
     layout_asked = Signal()
@@ -206,6 +207,7 @@ class Menus(QObject):
         add(menu, "single", "&Keep only the framed run", documents.stop_comparing)
         menu.addSeparator()
         add(menu, "sweep", "&Sweep…", self.sweep_asked.emit, "Ctrl+L")
+        add(menu, "fit_tracks", "Fit to t&racks…", self.fit_asked.emit)
         add(menu, "stability", "Steady s&tates…", self.stability_asked.emit)
 
     def _open_example(self, title: str) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -128,21 +129,31 @@ def _own_step(scenario: Scenario) -> float:
     return scenario.model(scenario.parameters, scenario.world, scenario.seed).dt
 
 
-def usual_range(scenario: Scenario, recording: Recording, key: str) -> Range:
+def usual_range(scenario: Scenario, recording: Recording, key: str, options: Options) -> Range:
     """Of a key that can be fitted. A speed's range holds the recording's own."""
     parameter = unknowns.declaration(scenario, key)
-    length = scales.length_scale(scenario, recording, "", [])[0]
-    time = scales.time_scale(scenario, recording.interval, _own_step(scenario))[0]
+    if "." in key:
+        raise InputError(f"{key} has no usual range; give it as {key}=LOW:HIGH")
+    if key != "speed" and not unknowns.is_scale(scenario, key):
+        return unknowns.usual_range(parameter, float(scenario.parameters[key]))
+    length = options.length_scale or scales.length_scale(scenario, recording, options.file_unit, [])[0]
+    time = options.time_scale or scales.time_scale(scenario, recording.interval, _own_step(scenario))[0]
     if unknowns.is_scale(scenario, key):
         low, high = (factor * (length if parameter is LENGTH_SCALE else time) for factor in (1 / 4, 4))
-    elif key == "speed":
+    else:
         speed = recording.long_step / recording.interval * time / length
         low, high = np.clip([speed / 5, 2 * speed], parameter.low, parameter.high).tolist()
-    elif "." in key:
-        raise InputError(f"{key} has no usual range; give it as {key}=LOW:HIGH")
-    else:
-        return unknowns.usual_range(parameter, float(scenario.parameters[key]))
-    return float(f"{low:.2g}"), float(f"{high:.2g}")
+    return max(parameter.low, float(f"{low:.2g}")), min(parameter.high, float(f"{high:.2g}"))
+
+
+def usual_ranges(scenario: Scenario, recording: Recording, options: Options) -> dict[str, Range]:
+    """Of all that can be fitted. Raises `InputError` if the model cannot be fitted at all."""
+    scenario, ranges = prepared(scenario, recording), {}
+    keys = [item.name for item in scenario.model.declared()] + [LENGTH_SCALE.name]
+    for key in keys + [TIME_SCALE.name] * ("time_step" in keys):
+        with suppress(InputError):
+            ranges[key] = usual_range(scenario, recording, key, options)
+    return ranges
 
 
 def pose(
@@ -154,14 +165,7 @@ def pose(
     trials = [{item.key: item.value(share) for item in sought} for share in (0.5, 0.0, 1.0)]
     step, notes = _own_step(scenario), []
     length, time = _scales(scenario, recording, options, trials, step, notes)
-    try:
-        steps = scales.stepping(scenario, recording.interval, step, time)[0]
-    except InputError:
-        if TIME_SCALE.name not in free:
-            raise
-        raise InputError(
-            "time_scale cannot be fitted: the model moves in whole steps, or needs too many"
-        ) from None
+    steps = scales.stepping(scenario, recording.interval, step, time)[0]
     if options.walls == "hull" and not can_have_walls(scenario, recording):
         raise InputError("walls need flat tracks without a periodic box, and a model that takes an outline")
     arena = arena_for(scenario, recording, length, list(free), options.plan, options.walls == "hull")
@@ -198,15 +202,20 @@ def _unknowns(
         raise InputError(f"a fit needs from 1 to {unknowns.MOST} free parameters, not {len(free)}")
     if (runs := int(RUNS.check(options.runs))) < 10 * len(free):
         raise InputError(f"{len(free)} free parameters need at least {10 * len(free)} runs, not {runs}")
+    for item, stated in ((LENGTH_SCALE, options.length_scale), (TIME_SCALE, options.time_scale)):
+        if (
+            stated is not None
+            and item.check(stated)
+            and item.name in free
+            and unknowns.is_scale(scenario, item.name)
+        ):
+            raise InputError(f"{item.name} is both stated and free; give one of the two")
     if options.walls not in WALLS:
         raise InputError(f"walls must be one of {', '.join(WALLS)}, not {options.walls!r}")
-    for key, stated in ((LENGTH_SCALE.name, options.length_scale), (TIME_SCALE.name, options.time_scale)):
-        if stated and key in free and unknowns.is_scale(scenario, key):
-            raise InputError(f"{key} is both stated and free; give one of the two")
     if TIME_SCALE.name in free and not {TIME_SCALE.name, "time_step"} & scenario.parameters.keys():
         raise InputError("time_scale cannot be fitted: the model moves in whole steps; state it instead")
     return tuple(
-        unknowns.unknown(scenario, key, ends or usual_range(scenario, recording, key))
+        unknowns.unknown(scenario, key, ends or usual_range(scenario, recording, key, options))
         for key, ends in free.items()
     )
 
@@ -223,7 +232,7 @@ def _scales(
         (TIME_SCALE, options.time_scale, "s", scales.time_scale(scenario, recording.interval, step)),
     ):  # fmt: skip
         if stated is not None:
-            scale, why = float(item.check(stated)), "as stated"
+            scale, why = float(stated), "as stated"
         size = f"fitted, in {unit}" if item.name in free else f"{scale:.4g} {unit}, {why}"
         notes.append(f"The model's unit of {item.name.removesuffix('_scale')} is {size}.")
         found.append(free.get(item.name, scale))

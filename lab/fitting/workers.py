@@ -19,31 +19,27 @@ def _work(parcel: Parcel, setup: Setup, job: Job) -> Outcome:
 
 
 class Workers(ExitStack):
-    """They start when a run is first missing. `report` is called often, and an error from it stops the fit."""
+    """They start when a run is first missing. `report` is called often, and an error from it stops the fit.
+
+    With `apart`, even a single worker is a process of its own, so that a window stays responsive.
+    """
 
     def __init__(
-        self,
-        journal: Journal,
-        total: int,
-        report: Callable[[int, int], None],
-        workers: int | None,
-        scheduler: Any,
-    ) -> None:
+        self, journal: Journal, total: int, report: Callable[[int, int], None], workers: int | None,
+        scheduler: Any, apart: bool,
+    ) -> None:  # fmt: skip
         super().__init__()
         self._journal, self._total, self._report, self._done = journal, total, report, 0
         self._workers, self._scheduler, self._client = workers or threads.available(), scheduler, None
+        self._here = workers == 1 and not apart
 
     def do(self, name: str, scenario: Scenario, setup: Setup, jobs: Sequence[Job]) -> list[Outcome]:
         """In the order of the jobs, however they arrive."""
         found = {job.number: outcome for job in jobs if (outcome := self._journal.done(name, job))}
         self._report(self._done + len(found), self._total)
         if missing := [job for job in jobs if job.number not in found]:
-            alone = self._workers == 1 and self._scheduler is None
-            for outcome in (
-                (simulate(scenario, setup, job) for job in missing)
-                if alone
-                else self._arriving(scenario, setup, missing)
-            ):
+            here = (simulate(scenario, setup, job) for job in missing)
+            for outcome in here if self._here else self._arriving(scenario, setup, missing):
                 if outcome:
                     self._journal.add(name, outcome)
                     found[outcome.job.number] = outcome
