@@ -5,6 +5,7 @@ import sys
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
+import fitting
 import loading
 import peers
 import scaling
@@ -15,7 +16,7 @@ from swarmscope.models.numerics.threads import set_threads
 CASES = (
     peers.vicsek, peers.boids, peers.crowd, peers.walking, peers.eikonal, peers.multipole, peers.kinetic,
     windows.drawing, scaling.threads, scaling.growth, scaling.memory, scaling.clumps, windows.window,
-    windows.launch, windows.first_launch, loading.tracks, scaling.migration, scaling.neighbours,
+    windows.launch, windows.first_launch, loading.tracks, scaling.migration, fitting.fit, scaling.neighbours,
 )  # fmt: skip
 
 if __name__ == "__main__":

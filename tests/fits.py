@@ -3,6 +3,16 @@
 import numpy as np
 from support import advance, start
 
+from swarmscope.lab.fitting.problem import Options
+from swarmscope.lab.fitting.request import read_source, request
+from swarmscope.lab.scenario.file import load_scenario
+from swarmscope.lab.tracks.samples import Choices
+
+
+def posed(path, model, free, **choices):
+    source = read_source([path], Choices(**choices))
+    return request(source, [(model, load_scenario(model))], free, Options()).problems[model]
+
 
 def write_run(path, model, steps, *, skip=0, lose=0.0, swap=0, **details):
     """A table of nothing but id, time and position. A share of its points may be lost, and some ids swapped."""

@@ -19,6 +19,7 @@ from ...lab.fitting.request import EXAMPLE, Request, Source, read_source, reques
 from ...lab.fitting.search import Round
 from ...lab.fitting.showing import side_by_side
 from ...lab.scenario.file import load_scenario
+from ...lab.scenario.presets import FIRST
 from ...lab.scenario.scenario import Scenario
 from ...lab.tracks.preview import preview_of, without_flags
 from ...lab.tracks.reading import SUFFIXES, read_tracks
@@ -182,8 +183,9 @@ class FitDialog(QDialog):
         self._show_answer(None)
         self._refresh()
         self.findings.setPlainText("\n".join(map(without_flags, source.understood)))
-        if is_for_people(self._scenario()) != (people := recording.tracks.are_people):
-            self.form.models.choose(_FIRST_TRY[people])
+        tracks = recording.tracks
+        if not tracks.are_people if is_for_people(self._scenario()) else tracks.kind == "people":
+            self.form.models.choose(_FIRST_TRY[tracks.are_people])
         self._offer_ranges()
 
     # The model.
@@ -205,7 +207,10 @@ class FitDialog(QDialog):
         self.form.models.offer(
             items + [(model.title or name, name) for name, model in named if issubclass(model, AgentModel)]
         )
-        self.form.models.choose(chosen if chosen is not None else "" if self._models else _FIRST_TRY[False])
+        picked = (
+            self._models and self._documents.current.name != FIRST
+        )  # and not merely what the window opens with
+        self.form.models.choose(chosen if chosen is not None else "" if picked else _FIRST_TRY[False])
 
     def _scenario(self) -> Scenario:
         return load_scenario(name) if (name := self.form.models.currentData()) else self._models[""]
@@ -291,10 +296,10 @@ class FitDialog(QDialog):
         def show(scenarios: list[Scenario]) -> None:
             self._documents.open_scenarios(scenarios)
             self.hide()
-            hunted = any(kind.look == "predator" for kind in scenarios[0].model.objects)
+            hunted = any(kind.look == "predator" for kind in scenarios[1].model.objects)
             self._messages.tell(
-                "A is the fitted model, and B the recording."
-                + " Put a predator into A with its tool." * hunted
+                "A is the recording, and B the fitted model."
+                + " Put a predator into B with its tool." * hunted
             )
 
         self._in_background("Opening the fit", lambda: side_by_side(answer, source), show)

@@ -22,6 +22,7 @@ _ADVICE = {
     UNDETERMINED: "These tracks do not determine {key}: its interval covers most of its range.",
     UNSETTLED: "The search for {key} had not settled when the runs were used up; give it more.",
 }
+_FEW = 25  # runs for each unknown
 _AT_EDGE = "{key} is at the edge of its range, and its best value may lie beyond."
 
 
@@ -105,7 +106,7 @@ class Answer:
             if failing := [item for item in self.comparisons if item.measure is measure and item.fails]:
                 when = "in the time kept out" if failing[0].kept_out else "in the fitted time"
                 lines.append(
-                    f"{label} fails {'throughout' if len(failing) > 1 else when}. {failing[-1].words}"
+                    f"{label} fails {'throughout' if len(failing) > 1 else when}. {failing[0].words}"
                 )
             else:
                 agreeing.append(label.lower())
@@ -121,6 +122,10 @@ class Answer:
         if self.verdict == POOR:
             lines.append(
                 "As the model does not make these tracks, its values are a compromise, and no measurement of the real group."
+            )
+        if self.problem.runs < _FEW * len(self.estimates):
+            lines.append(
+                f"With only {self.problem.runs} runs the best values are rough, which can itself spoil the fit."
             )
         if failures := self.failures:
             lines.append(
@@ -147,6 +152,8 @@ class Answer:
             f"The fit uses {len(setup.windows)} × {setup.windows[0].frames} frames. It is checked by free runs "
             f"{span(setup.checks[0])}, and {span(setup.checks[1])}, which was kept out."
         )
+        if self.problem.scenario.world.of_kind("predator"):
+            lines.append("The tracks do not show predators, so those move as the scenario has them.")
         if recording.jumps:
             lines.append(
                 f"Left out as swapped identities or wrong detections: {counted(recording.jumps, 'jump')}."

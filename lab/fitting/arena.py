@@ -137,6 +137,19 @@ def is_for_people(scenario: Scenario) -> bool:
     return any(kind.look == "exit" for kind in scenario.model.objects)
 
 
+def with_ends_as_recorded(scenario: Scenario, recording: Recording) -> Scenario:
+    """A floor's ends are joined or not by one of the model's choices. This finds the one that suits the tracks."""
+    choices = [
+        {item.name: choice} for item in scenario.model.declared() if not item.live for choice in item.choices
+    ]
+    for changes in ({}, *choices) if is_for_people(scenario) else ():
+        with suppress(InputError):
+            trial = scenario.changed(changes)
+            if bool(trial.model(trial.parameters, trial.world, trial.seed).torus) == bool(recording.torus):
+                return trial
+    return scenario
+
+
 def can_have_walls(scenario: Scenario, recording: Recording) -> bool:
     return scenario.model.takes_outline and recording.dimensions == 2 and not recording.torus
 
@@ -216,10 +229,11 @@ def _for_people(
     ):
         return Arena("The floor and its doors are the scenario's own.", view=view)
     size = 0.6 * scale
+    if box := recording.torus:
+        across = recording.position[:, 1]
+        corridor = shapely.box(box[0], across.min() - size / 4, box[2], across.max() + size / 4)
+        return Arena("The floor is the tracks' corridor, whose ends are joined.", stated or corridor, ())
     floor = stated if stated is not None else doors.trodden(recording, size)
-    if recording.torus:
-        note = "The floor is that of the tracks, without doors."
-        return Arena(note, floor, ())
     objects = doors.doors(recording, floor, size)
     if objects:
         source = "the ground that was walked on" if stated is None else "as stated"

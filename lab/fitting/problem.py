@@ -18,7 +18,7 @@ from ..scenario.scenario import Scenario
 from ..scenario.schema import Expect
 from ..tracks.replay import REPLAYS
 from . import scales, unknowns
-from .arena import WALLS, Arena, arena_for, can_have_walls, seems_walled
+from .arena import WALLS, Arena, arena_for, can_have_walls, seems_walled, with_ends_as_recorded
 from .measures import curves, measure_of, ruler_of, summaries
 from .observations import Ruler, observe
 from .recording import Clip, Recording, Stretch
@@ -122,7 +122,7 @@ def prepared(scenario: Scenario, recording: Recording) -> Scenario:
         raise InputError(
             f"the model {model.name} moves in {own}-D, and the tracks in {recording.dimensions}-D{hint}"
         )
-    return scenario
+    return with_ends_as_recorded(scenario, recording)
 
 
 def _own_step(scenario: Scenario) -> float:

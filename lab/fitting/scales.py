@@ -13,19 +13,14 @@ from .recording import Recording
 _SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
 _PLAUSIBLE = (1 / 50, 5)  # the distance to the nearest neighbour, in a model's reaches
 _USUAL = 0.3
+_STATED, _AS_THEY_STAND = "as the model says", "as the tracks' own numbers suit the model"
 _MOST_STEPS = 2000  # in a frame
-
-
-def has_length(scenario: Scenario, recording: Recording) -> bool:
-    return scenario.has_units and scenario.model.length_unit in METRES and recording.unit == "m"
 
 
 def length_scale(
     scenario: Scenario, recording: Recording, file_unit: str, trials: Sequence[Mapping[str, float]]
 ) -> tuple[float, str]:
     """The model's unit in the recording's, and why. `trials` are values from all over the free ranges."""
-    if has_length(scenario, recording):
-        return METRES[scenario.model.length_unit], "as the model says"
     reaches = []
     for values in ({}, *trials):
         with suppress(Exception):  # the fit's own runs report whatever is wrong here
@@ -33,12 +28,18 @@ def length_scale(
             model = trial.model(trial.parameters, trial.world, trial.seed)
             assert isinstance(model, AgentModel)
             reaches.append(model.reach())
-    reaches, units = reaches or [1.0], [1.0]
+    reaches, units = reaches or [1.0], {1.0: _AS_THEY_STAND}
     with suppress(InputError):
-        units.insert(0, metres_per(file_unit))
-    for scale in units:
+        units = {metres_per(file_unit): _AS_THEY_STAND} | units
+    # A model's own unit comes first, but its exported runs say metres whatever that unit is.
+    own = METRES.get(scenario.model.length_unit) if scenario.has_units and recording.unit == "m" else None
+    if own:
+        units = {own: _STATED, **({} if own == 1 else {1.0: _AS_THEY_STAND})}
+    for scale, why in units.items():
         if _PLAUSIBLE[0] * min(reaches) <= recording.spacing / scale <= _PLAUSIBLE[1] * max(reaches):
-            return scale, "as the tracks' own unit suits the model"
+            return scale, why
+    if own:
+        return own, _STATED
     scale = float(f"{recording.spacing / (_USUAL * reaches[0]):.2g}")
     return scale, f"so that neighbours are {_USUAL:g} of the model's range of interaction apart"
 
@@ -46,10 +47,11 @@ def length_scale(
 def time_scale(scenario: Scenario, interval: float, step: float) -> tuple[float, str]:
     """The model's unit in seconds, and why. `step` is the model's own."""
     steps, adjustable = interval / step, "time_step" in scenario.parameters
-    if adjustable and scenario.has_units and scenario.model.time_unit in _SECONDS:
-        return _SECONDS[scenario.model.time_unit], "as the model says"
+    own = _SECONDS.get(scenario.model.time_unit) if adjustable and scenario.has_units else None
+    if own and not (own > 1 and _is_whole(steps) and steps < own / 100):
+        return own, _STATED
     if (_is_whole(steps) and steps <= _MOST_STEPS) or (adjustable and 0.1 <= steps <= 100):
-        return 1.0, "as the tracks' own clock suits the model"
+        return 1.0, _AS_THEY_STAND
     return steps, "so that a step is a frame"
 
 

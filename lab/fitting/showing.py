@@ -1,4 +1,4 @@
-"""The fitted model and the recording, as two scenarios to play side by side."""
+"""The recording and the fitted model, as two scenarios to play side by side."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -27,7 +27,7 @@ def side_by_side(answer: Answer, source: Source) -> list[Scenario]:
     )
     pace = max(1.0, 8 * source.recording.interval * (source.recording.interval > 0.5)) / time
     view = {"pace": pace, "trails": False, "follow": fitted.view.follow and fitted.world.outline is None}
-    return [replace(item, view=item.view.model_copy(update=view)) for item in (fitted, real)]
+    return [replace(item, view=item.view.model_copy(update=view)) for item in (real, fitted)]
 
 
 def _spread_out(scenario: Scenario, radius: float, free: list[str]) -> Scenario:

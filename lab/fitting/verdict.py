@@ -91,5 +91,8 @@ def _in_words(measure: Measure, wrong: dict[str, float], real: Array, model: Arr
         return f"The model's individuals change their speed too {'much' if more else 'little'}."
     else:
         how = "varies too much" if more == (part == "spread") else "varies too little"
-    tracks, fitted = (f"{number(curve[-2])} ± {number(round(curve[-1], 9))}{unit}" for curve in (real, model))
+    tracks, fitted = (
+        f"{number(curve[-2])} ± {number(curve[-1] * (curve[-1] > 1e-4 * abs(curve[-2])))}{unit}"
+        for curve in (real, model)
+    )
     return f"In the model it {how}: {fitted}, against {tracks} in the tracks."

@@ -43,7 +43,7 @@ def test_dropped_tracks_are_fitted_then_play_beside_the_model_which_takes_a_pred
 
     QTest.mouseClick(dialog.watch, LEFT)
     ui.finish_tasks()
-    fitted, real = ui.viewer.snapshot.runs
+    real, fitted = ui.viewer.snapshot.runs
     assert fitted.scenario.parameters["speed"] == last.estimate and "tracks" in real.scenario.model.name
     ui.run_to(1.0)
     ui.tool("Predator")
