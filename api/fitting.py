@@ -199,5 +199,5 @@ def _ranges(free: Any) -> dict[str, Range | None]:
         )
         if ends is not None and not is_pair:
             raise WrongArgument(f"the range of {key} must be two numbers, as (low, high), not {given!r:.40}")
-        ranges[key] = ends and (float(ends[0]), float(ends[1]))
+        ranges[key] = None if ends is None else (float(ends[0]), float(ends[1]))
     return ranges

@@ -25,6 +25,7 @@ analysis = Analysis(
         *collect_data_files("swarmscope"),
         *collect_data_files("vispy", includes=["util/fonts/data/*"]),
         *collect_data_files("qtawesome", includes=["fonts/materialdesignicons6-*"]),
+        *collect_data_files("scipy.stats", includes=["_sobol*.npz"]),
         *collect_data_files("dask", includes=["*.yaml"]),
         *collect_data_files("distributed", includes=["*.yaml"]),
         *copy_metadata("swarmscope", recursive=True),  # with each library's licence text

@@ -115,7 +115,7 @@ def arena_for(
         "The walls are those of the plan." if plan is not None else "The walls are the file's.",
     )
     if walls is None and hull:
-        walls = shapely.multipoints(recording.position[:, :2]).convex_hull
+        walls = doors.hull(recording.position)
         walls = walls.buffer(recording.spacing / 2, 2).simplify(recording.spacing / 5)
         note = "No walls are stated, so they are put round the ground that the tracks cover."
     if walls is None:

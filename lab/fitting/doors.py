@@ -18,13 +18,19 @@ def leavers(recording: Recording) -> Array:
     return np.flatnonzero(recording.ends < recording.frames - 1)
 
 
+def hull(points: Array) -> BaseGeometry:
+    return shapely.LineString(
+        np.vstack([points, points[:1]])
+    ).convex_hull  # a line is far quicker than points
+
+
 def trodden(recording: Recording, size: float) -> BaseGeometry:
     """The ground that was walked on, with room for a body."""
     cell = size / 4
-    points = shapely.multipoints(cell * np.unique(np.rint(recording.position / cell), axis=0))
-    ground = shapely.union_all(shapely.buffer(shapely.get_parts(points), (_MARGIN + _SMOOTHING) * size, 3))
+    points = cell * np.unique(np.rint(recording.position / cell), axis=0)
+    ground = shapely.union_all(shapely.buffer(shapely.points(points), (_MARGIN + _SMOOTHING) * size, 3))
     ground = ground.buffer(-_SMOOTHING * size, 3).simplify(size / 10)
-    return ground if ground.geom_type == "Polygon" else points.convex_hull.buffer(_MARGIN * size, 3)
+    return ground if ground.geom_type == "Polygon" else hull(points).buffer(_MARGIN * size, 3)
 
 
 def doors(recording: Recording, floor: BaseGeometry, size: float) -> tuple[WorldObject, ...]:
@@ -67,4 +73,4 @@ def _clusters(points: Array, size: float) -> list[Array]:
 
 
 def _area(points: Array, size: float) -> BaseGeometry:
-    return shapely.multipoints(points).convex_hull.buffer(_MARGIN * size, 2)
+    return hull(points).buffer(_MARGIN * size, 2)

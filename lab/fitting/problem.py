@@ -258,7 +258,7 @@ def _is_timed(scenario: Scenario) -> bool:
     return bool(scenario.events) or any(
         looks[item.kind] not in _FIXTURES
         or item.options.get("opens")
-        or item.options.get("closes", math.inf) < math.inf
+        or item.options.get("closes", math.inf) != math.inf
         for item in scenario.world.objects
     )
 

@@ -163,7 +163,7 @@ def _estimates(unknowns: Sequence[Unknown], posterior: Posterior, box: Array) ->
     whole = np.array([[0.0], [1.0]])
     unsettled = _pressed(low, high, box) & (box != whole)
     ends = np.array([low, high]) + unsettled * (box[1] - box[0]) * [[-1], [1]]
-    at_edge = _pressed(*ends, whole)
+    at_edge = _pressed(ends[0], ends[1], whole)
     ends, found = np.where(at_edge, whole, ends).clip(0, 1), []
     for k, item in enumerate(unknowns):
         status = UNSETTLED if unsettled[:, k].any() else DETERMINED
