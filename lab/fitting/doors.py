@@ -37,7 +37,7 @@ def doors(recording: Recording, floor: BaseGeometry, size: float) -> tuple[World
     """Exits where many tracks end; and for those who take each, a start area and entrances."""
     who = leavers(recording)
     rows, found = recording.last_row[who], []
-    beyond = recording.position[rows] + _MARGIN * size * unit(recording.velocity_at(rows))
+    beyond = recording.position[rows] + _MARGIN * size * unit(recording.velocity_at(rows, recording.lag))
     gates = _clusters(beyond, size)
     for number, gate in enumerate(gates, 1):
         name = f"exit-{number}"

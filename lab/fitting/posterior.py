@@ -16,6 +16,9 @@ from ...models.core.frame import Array
 from .emulator import Emulator, chosen_powers, emulate
 
 _DISCREPANCIES = np.geomspace(3e-4, 3, 28)  # standard deviations, all equally likely beforehand
+_ROUGH = (
+    0.006  # the least of them where runs start only roughly as the group did; measured on simulated crowds
+)
 _DRAWS = 13  # as a power of two
 _ENOUGH = 800  # effective draws
 _FOLDS = 10
@@ -41,15 +44,16 @@ def even_points(axes: int, power: int, seed: list[int]) -> Array:
     return qmc.Sobol(axes, seed=np.random.default_rng(seed)).random_base2(power)  # pyright: ignore
 
 
-def infer(places: Array, summaries: Array, target: Array, failures: Array) -> Posterior:
+def infer(places: Array, summaries: Array, target: Array, failures: Array, rough: bool = False) -> Posterior:
     """From runs at `places` (n, p) with `summaries` (n, s). Next to a failed run, the likelihood is 0."""
     powers = chosen_powers(places, summaries)
     emulator, axes = emulate(places, summaries, powers), places.shape[1]
+    discrepancies = _DISCREPANCIES[_ROUGH * rough <= _DISCREPANCIES]
     runs = KDTree(np.vstack([places, failures]))
     draws = np.vstack([2 * even_points(axes, _DRAWS, [0]) - 1, places])
     proposal = np.zeros(len(draws))
     for attempt in range(8):
-        logs = _likelihoods(emulator, draws, target) - proposal[:, None]
+        logs = _likelihoods(emulator, draws, target, discrepancies) - proposal[:, None]
         if len(failures):
             logs[np.asarray(runs.query(draws)[1]) >= len(places)] = -1e300
         total = np.asarray(logsumexp(logs, axis=1))
@@ -59,14 +63,14 @@ def infer(places: Array, summaries: Array, target: Array, failures: Array) -> Po
     else:
         raise AssertionError
     chances = np.exp(logs - logs.max()).sum(axis=0)
-    discrepancy = float(np.exp(np.average(np.log(_DISCREPANCIES), weights=chances)))
+    discrepancy = float(np.exp(np.average(np.log(discrepancies), weights=chances)))
     widening = _widening(places, summaries, powers, discrepancy)
     return Posterior(draws, np.exp(total - total.max()), discrepancy, widening)
 
 
-def _likelihoods(emulator: Emulator, places: Array, target: Array) -> Array:
+def _likelihoods(emulator: Emulator, places: Array, target: Array, discrepancies: Array) -> Array:
     """Their logarithms, (places, discrepancies)."""
-    variances = emulator.variances[:, None] + _DISCREPANCIES**2
+    variances = emulator.variances[:, None] + discrepancies**2
     misses = (target - emulator.mean(places)) @ emulator.axes
     return -0.5 * (misses**2 @ (1 / variances) + np.log(variances).sum(axis=0))
 

@@ -29,6 +29,7 @@ _STEPS = ((25, 60, 250, 500), (600, 240, 240, 120))  # head counts, and the step
 _WINDOW = 60  # steps
 _LONGEST = (600, 200)  # frames of the two free runs
 _MOST_SAMPLES = 1_000_000  # of a free run
+_RECORDED = {"id", "position", "heading", "velocity"}
 _FIXTURES = ("solid", "exit", "area", "terrain", "gauge")
 
 
@@ -102,6 +103,7 @@ class Problem:
     target: Seen
     checks: tuple[Seen, Seen]
     notes: tuple[str, ...]
+    rough: bool  # a recorded frame does not give the model's whole state
 
 
 def prepared(scenario: Scenario, recording: Recording) -> Scenario:
@@ -174,7 +176,7 @@ def pose(
     clips = [recording.clip(item.first + settling, item.frames - settling) for item in windows]
     ruler, checks = ruler_of(recording, clips), _checks(recording)
     setup, walled = Setup(arena, length, time, step, ruler, windows, settling, checks, timed), None
-    _try_out(setup, scenario, trials)
+    rough = bool(_try_out(setup, scenario, trials) - _RECORDED) or steps > 1
     unstated = arena.walls is None and not arena.torus and scenario.world.outline is None
     if (
         options.walls == "auto"
@@ -192,7 +194,9 @@ def pose(
         seen_in([recording.clip(item.first, item.frames)], ruler, whole=True, real=True) for item in checks
     )
     runs = int(RUNS.check(options.runs))
-    return Problem(recording, scenario, sought, runs, setup, walled, target, (first, second), tuple(notes))
+    return Problem(
+        recording, scenario, sought, runs, setup, walled, target, (first, second), tuple(notes), rough
+    )
 
 
 def _unknowns(
@@ -239,17 +243,18 @@ def _scales(
     return found[0], found[1]
 
 
-def _try_out(setup: Setup, scenario: Scenario, trials: list[dict[str, float]]) -> None:
-    """Refuse a setting that no values can work in. One that only some can has failed runs to show for it."""
+def _try_out(setup: Setup, scenario: Scenario, trials: list[dict[str, float]]) -> set[str]:
+    """The agents' traits. Refuses a setting in which no values work; where some do, the rest make failed runs."""
     errors = []
     for values in trials:
         try:
-            Run(setup.staged(scenario, values)[0])
-            return
+            model = Run(setup.staged(scenario, values)[0]).model
+            assert isinstance(model, AgentModel)
+            return set(model.agents)
         except InputError as error:
             errors.append(error)
         except Exception:
-            return
+            return {"unknown"}
     raise errors[0]
 
 

@@ -151,11 +151,11 @@ class Recording:
         velocity = self.velocity_at(np.where(share > 0.5, after, before))
         return Stretch(first, frames, who, position, velocity, self.position[self.first_row[who]], lost)
 
-    def velocity_at(self, rows: Array) -> Array:
+    def velocity_at(self, rows: Array, span: int = 1) -> Array:
         """From the move that led to each row, or else the next one; at best between successive frames."""
         velocity, low, high = np.zeros((len(rows), self.dimensions)), *self._limits(rows)
         for unbroken in (False, True):
-            for offset in (1, -1, self.lag, -self.lag):  # the later ones are preferred
+            for offset in (1, -1, span, -span):  # the later ones are preferred
                 other = (rows + offset).clip(low, high)
                 way, wait = self._move(rows, other)
                 good = (wait == offset) if unbroken else (lengths(way) <= 1.5 * abs(wait) * self.long_step)

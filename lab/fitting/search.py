@@ -126,7 +126,9 @@ def _posterior(problem: Problem, outcomes: list[Outcome], box: Array) -> Posteri
     names, table = compared(problem.target.summaries, [outcomes[k].seen[0].summaries for k in good])
     target = np.array([problem.target.summaries[name] for name in names])
     weights = np.array([WEIGHTS.get(name, 1.0) for name in names])
-    return infer(places[good].clip(-1, 1), weights * table, weights * target, places[inside & failed])
+    return infer(
+        places[good].clip(-1, 1), weights * table, weights * target, places[inside & failed], problem.rough
+    )
 
 
 def _in_range(places: Array, box: Array) -> Array:
