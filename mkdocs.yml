@@ -40,7 +40,7 @@ nav:
   - Overview: index.md
   - install.md
   - gallery.md
-  - In the window: [app.md, figures.md, plans-and-tracks.md, sweeps.md]
+  - In the window: [app.md, figures.md, plans-and-tracks.md, sweeps.md, fitting.md]
   - From Python: [tutorial.md, python.md, own-model.md, reference.md]
   - Models:
       - models/crowd.md

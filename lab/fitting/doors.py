@@ -28,7 +28,9 @@ def trodden(recording: Recording, size: float) -> BaseGeometry:
     """The ground that was walked on, with room for a body."""
     cell = size / 4
     points = cell * np.unique(np.rint(recording.position / cell), axis=0)
-    ground = shapely.union_all(shapely.buffer(shapely.points(points), (_MARGIN + _SMOOTHING) * size, 3))
+    ground = shapely.union_all(
+        shapely.buffer(shapely.points(points), (_MARGIN + _SMOOTHING) * size, quad_segs=3)
+    )
     ground = ground.buffer(-_SMOOTHING * size, 3).simplify(size / 10)
     return ground if ground.geom_type == "Polygon" else hull(points).buffer(_MARGIN * size, 3)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.bases.agents import AgentModel
+from ...models.core.errors import RunError
 from ...models.core.frame import Array, Box
 from ...models.observed import place
 from .. import plugins
@@ -34,10 +35,13 @@ def simulate(scenario: Scenario, setup: Setup, job: Job) -> Outcome:
         with np.errstate(all="ignore"):
             stage = _Stage(scenario, setup, job)
             if job.check:
-                return Outcome(
-                    job, tuple(seen_in(stage.film([item], 0), setup.ruler, True) for item in setup.checks)
-                )
-            return Outcome(job, (seen_in(stage.film(setup.windows, setup.settling), setup.ruler, False),))
+                seen = tuple(seen_in(stage.film([item], 0), setup.ruler, True) for item in setup.checks)
+            else:
+                seen = (seen_in(stage.film(setup.windows, setup.settling), setup.ruler, False),)
+        for item in seen:
+            if not np.isfinite(np.hstack([*item.summaries.values(), *item.curves.values()])).all():
+                raise RunError("the agents flew too far apart to be measured")
+        return Outcome(job, seen)
     except Exception as error:
         return Outcome(job, (), plugins.explain(error))
 

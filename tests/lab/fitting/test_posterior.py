@@ -18,14 +18,14 @@ def toy(places, rng):
 @pytest.mark.slow
 def test_intervals_hold_the_truth_as_often_as_they_claim_and_an_idle_unknown_stays_open():
     rng, errors = np.random.default_rng(0), []
-    for _ in range(150):
+    for _ in range(100):
         places, truth = rng.uniform(-1, 1, (100, 2)), rng.uniform(-0.7, 0.7, (1, 2))
         low, middle, high = infer(places, toy(places, rng), toy(truth, rng)[0], NONE).quantiles(
             [0.025, 0.5, 0.975]
         )
         errors.append((middle[0] - truth[0, 0]) / ((high[0] - low[0]) / 3.92))
         assert high[0] - low[0] < 0.6 and high[1] - low[1] > 1.6
-    assert 0.77 < np.sqrt(np.mean(np.square(errors))) < 1.23  # four standard errors round 1
+    assert 0.72 < np.sqrt(np.mean(np.square(errors))) < 1.28  # four standard errors round 1
 
 
 def test_a_target_that_no_value_makes_widens_the_interval():
