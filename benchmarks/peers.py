@@ -118,7 +118,7 @@ def eikonal() -> Iterator[Row]:
 def multipole() -> Iterator[Row]:
     import pyfmmlib
 
-    from swarmscope.models.numerics.multipole import all_pairs_force
+    from swarmscope.models.numerics.distant.multipole import all_pairs_force
 
     points = np.random.default_rng(1).random((100_000, 2))
     offsets = points[:200, None] - points

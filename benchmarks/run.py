@@ -7,6 +7,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREA
 
 import fitting
 import loading
+import loops
 import peers
 import scaling
 import windows
@@ -16,7 +17,7 @@ from swarmscope.models.numerics.threads import set_threads
 CASES = (
     peers.vicsek, peers.boids, peers.crowd, peers.walking, peers.eikonal, peers.multipole, peers.kinetic,
     windows.drawing, scaling.threads, scaling.growth, scaling.memory, scaling.clumps, windows.window,
-    windows.launch, windows.first_launch, loading.tracks, scaling.migration, fitting.fit, scaling.neighbours,
+    windows.launch, windows.first_launch, loading.tracks, scaling.migration, fitting.fit, scaling.neighbours, loops.tight,
 )  # fmt: skip
 
 if __name__ == "__main__":

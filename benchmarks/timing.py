@@ -4,6 +4,7 @@ import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from swarmscope.lab.running.run import Run
@@ -27,7 +28,13 @@ class Row:
 
 
 def shown(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+    return (
+        f"{seconds:.3g} s"
+        if seconds >= 1
+        else f"{1000 * seconds:.3g} ms"
+        if seconds >= 1e-4
+        else f"{1e6 * seconds:.3g} µs"
+    )
 
 
 def medians(*works: Callable[[], Any], rounds: int = 7) -> list[float]:
@@ -50,8 +57,4 @@ def start(name: str, **parameters: Any) -> Run:
 
 
 def steps(run: Run, count: int) -> Callable[[], None]:
-    def work() -> None:
-        for _ in range(count):
-            run.advance()
-
-    return work
+    return partial(run.advance_by, count)

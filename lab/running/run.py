@@ -13,6 +13,7 @@ from ..scenario.events import Action, Add, Change, Event, Ramp, Set, Setting, Sp
 from ..scenario.scenario import Scenario
 
 _MANY = 50
+_LONGEST_LEAP = 100
 Ramps = Mapping[str, tuple[int, int, float, float]]  # first step, length, from, to
 
 
@@ -89,10 +90,29 @@ class Run:
 
     def advance(self) -> None:
         """One step. Raises `RunError` if the model cannot go on."""
+        self.model.advance()
+        self._count(1)
+
+    def advance_by(self, steps: int) -> None:
+        """So many steps, unless the run finishes first. The model may do several at once while no event is due."""
+        end = self.step + steps
+        while self.step < end and not self.finished():
+            if not self.leap(end - self.step):
+                self.advance()
+
+    def leap(self, most: int) -> bool:
+        """Up to so many steps at once, if the model can. It is quick either way, so that an interrupt gets through."""
+        events, done = self.scenario.events, self._events_done
+        count = min(most, _LONGEST_LEAP, events[done].step - self.step if done < len(events) else most)
+        if leapt := count > 1 and not self._ramps and self.model.leap(count):
+            self._count(count)
+        return leapt
+
+    def _count(self, steps: int) -> None:
         model = self.model
-        model.advance()
-        model.steps += 1
-        model.time = model.next_time
+        model.steps += steps
+        for _ in range(steps):
+            model.time = model.next_time
         model.forget()
         model.assert_finite()
         try:
@@ -109,7 +129,8 @@ class Run:
 
     def advance_to(self, time: float) -> None:
         while self.due(time):
-            self.advance()
+            if not self.leap(int(min(_LONGEST_LEAP, (time - self.time) / self.model.dt))):
+                self.advance()
 
     def edit(self, action: Action) -> None:
         """Act now and log it. If it is refused, nothing has changed."""

@@ -97,7 +97,8 @@ class Timeline:
     def return_to(self, step: int) -> None:
         self.run.return_to(self._checkpoint_before(step))
         while self.run.step < step:
-            self.run.advance()
+            if not self.run.leap(step - self.run.step):
+                self.run.advance()
 
     def sample(self) -> dict[str, float]:
         """Measure the watched metrics too, at the present step."""

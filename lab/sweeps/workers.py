@@ -36,7 +36,9 @@ def measure_run(run: Run, average: float = 0.0) -> dict[str, float | str]:
     while not run.over():
         if run.step >= first and (run.step - first) % every == 0:
             samples.append(run.measure(name for name, metric in history.metrics.items() if not metric.labels))
-        advance_or_stall(run)
+        due = first if run.step < first else min(run.length, run.step + every - (run.step - first) % every)
+        if not run.leap(due - run.step):
+            advance_or_stall(run)
     results = {}
     for name, final in run.measure(history.metrics).items():
         known = [

@@ -123,6 +123,23 @@ class Model:
         """
         raise NotImplementedError
 
+    def leap(self, count: int) -> bool:
+        """Do several steps in one call of a kernel, to the same bits, which spares a small run Python's share.
+
+        Only a model that cannot end, stall or blow up on the way may do so.
+
+        Parameters
+        ----------
+        count : int
+            How many steps. No event falls among them.
+
+        Returns
+        -------
+        bool
+            Whether it did them. If not, nothing has changed.
+        """
+        return False
+
     def edited(self, before: World) -> None:
         """Adapt `state` to a live change of a parameter or of the world.
 

@@ -214,6 +214,10 @@ class Swarm(AgentModel):
 
     # The life cycle.
 
+    def undisturbed(self, model: type) -> bool:
+        """Whether a step is just that model's own `move`: nothing is placed, and no subclass has a say."""
+        return type(self) is model and not (self.solids or len(self.predators))
+
     def _rows(self, who: Array) -> Array:
         who = np.atleast_1d(who)
         if who.dtype == bool and who.shape != (self.count,):

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ..core.frame import Array, Box
-from ..numerics.blocks import FAR, LANES, TRAITS, VEIL, X, Y, folded, gather, inverse_of, padded, veil_hidden
 from ..numerics.cells import Cells, sort_into_cells
 from ..numerics.jit import kernel
+from ..numerics.jit.lanes import every, lane, root, some, where
+from ..numerics.strips import in_cell_order, strip_at, ways_to, without_self, workspace
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls
 
@@ -28,44 +29,51 @@ def zone_sums(
         return sums
     inner, middle, outer = (min(radius, 1e12) for radius in radii)
     cells = sort_into_cells(position, outer, torus)
-    in_chunks(_sum_zones, count, cells, walls, traits, inner, middle, outer, sums, grain=1000)
+    in_chunks(
+        _sum_zones,
+        count,
+        cells,
+        walls,
+        in_cell_order(cells, traits, np.float64),
+        inner,
+        middle,
+        outer,
+        sums,
+        grain=1000,
+    )
     return sums
 
 
-@kernel(fast=True)
+@kernel
 def _sum_zones(
     low: int, high: int, cells: Cells, walls: Walls, traits: Array,
     inner: float, middle: float, outer: float, sums: Array,
 ) -> None:  # fmt: skip
-    block, runs = np.empty((TRAITS + 3, len(traits) + LANES)), np.empty((6, 2), np.int64)
-    width, height = cells.width, cells.height
-    per_width, per_height = inverse_of(width), inverse_of(height)
-    size = shift = served = 0
-    for i in range(low, high):
-        if i >= served:
-            size, shift, served = gather(cells, i, traits, block, runs)
-        if len(walls.segments):
-            veil_hidden(cells, walls, outer, i, i + shift, block, size)
-        x, y = block[X, i + shift], block[Y, i + shift]
-        block[VEIL, i + shift] = FAR
-        near_x = near_y = near = mid_x = mid_y = mid = speeds = far_x = far_y = far = 0.0
-        for j in range(padded(size)):
-            dx, dy = folded(block[X, j] - x, width, per_width), folded(block[Y, j] - y, height, per_height)
-            square = dx * dx + dy * dy + block[VEIL, j]
-            scale = 1 / math.sqrt(square + 1e-300)
-            repels = 1.0 if square < inner * inner else 0.0
-            aligns = (1.0 if square < middle * middle else 0.0) - repels
-            attracts = (1.0 if square < outer * outer else 0.0) - aligns - repels
-            near_x += repels * (dx * scale)
-            near_y += repels * (dy * scale)
-            near += repels
-            mid_x += aligns * block[TRAITS, j]
-            mid_y += aligns * block[TRAITS + 1, j]
-            speeds += aligns * block[TRAITS + 2, j]
-            mid += aligns
-            far_x += attracts * (dx * scale)
-            far_y += attracts * (dy * scale)
-            far += attracts
-        block[VEIL, i + shift] = 0
-        for column, total in enumerate((near_x, near_y, near, mid_x, mid_y, mid, speeds, far_x, far_y, far)):
-            sums[cells.order[i], column] = total
+    (runs, veil), zero, first = workspace(cells), every(0.0), low
+    while first < high:
+        strip = strip_at(cells, walls, outer, first, high, runs, veil, zero)
+        near_x = near_y = near = mid_x = mid_y = mid = speeds = far_x = far_y = far = zero
+        for run in range(strip.runs):
+            for j in range(runs[run, 0], runs[run, 1]):
+                dx, dy, square = ways_to(cells, strip, veil, j)
+                square = without_self(strip, j, square)
+                repels, within = square < inner * inner, square < middle * middle
+                aligns, attracts = where(within & ~repels, 1, zero), (square < outer * outer) & ~within
+                mid_x += aligns * traits[0, j]
+                mid_y += aligns * traits[1, j]
+                speeds += aligns * traits[2, j]
+                mid += aligns
+                if some(repels | attracts):
+                    scale = 1 / root(square + 1e-300)
+                    near_x += where(repels, dx * scale, zero)
+                    near_y += where(repels, dy * scale, zero)
+                    near += where(repels, 1, zero)
+                    far_x += where(attracts, dx * scale, zero)
+                    far_y += where(attracts, dy * scale, zero)
+                    far += where(attracts, 1, zero)
+        for k in range(strip.count):
+            for column, found in enumerate(
+                (near_x, near_y, near, mid_x, mid_y, mid, speeds, far_x, far_y, far)
+            ):
+                sums[np.uint32(cells.order[first + k]), column] = lane(found, k)
+        first += strip.count

@@ -10,20 +10,22 @@ is no noise: only the start is random.
 """
 
 import math
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..bases.torus import PeriodicSwarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
-from ..numerics.blocks import LANES, TRAITS, VEIL, X, Y, folded, gather, padded, veil_hidden
-from ..numerics.cells import Cells, sort_into_cells
+from ..numerics.cells import Cells, sort_into_cells, sorted_cells, wrap
 from ..numerics.jit import kernel
+from ..numerics.jit.lanes import LANES, every, store, where
+from ..numerics.strips import in_cell_order, strip_at, ways_to, workspace
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls
 
 single = np.float32
+_GRAIN = 4000
 
 
 class Boids(PeriodicSwarm):
@@ -68,10 +70,26 @@ class Boids(PeriodicSwarm):
         p, position, heading = self.p, self.position, self.agents["heading"]
         cells, turned = sort_into_cells(position, p.sight, self.torus), np.empty_like(heading)
         in_chunks(
-            _step, len(position), cells, self.walls, heading, p.sight, p.personal_space,
-            p.cohesion, p.separation, p.alignment, p.speed, position, turned, grain=4000,
-        )  # fmt: skip
+            _step,
+            len(position),
+            cells,
+            self.walls,
+            heading,
+            in_cell_order(cells, heading, single),
+            self.constants,
+            position,
+            turned,
+            grain=_GRAIN,
+        )
         self.agents["heading"] = turned
+
+    def leap(self, count: int) -> bool:
+        if not self.undisturbed(Boids) or self.count >= 2 * _GRAIN:
+            return False
+        self.agents["heading"] = _steps(
+            count, self.walls, self.constants, self.position, self.agents["heading"]
+        )
+        return True
 
     # Scales and drawing.
 
@@ -88,43 +106,76 @@ class Boids(PeriodicSwarm):
         return Zone("Separation", min(self.p.personal_space, self.p.sight)), Zone("Sight", self.p.sight)
 
 
-@kernel(fast=True)
+@kernel
 def _step(
-    low: int, high: int, cells: Cells, walls: Walls, heading: Array, sight: float, space: float,
-    cohesion: float, separation: float, alignment: float, speed: float, position: Array, turned: Array,
-) -> None:  # fmt: skip
-    """Sums are in single precision, which doubles the birds per vector; the state stays in double."""
-    block, runs = np.empty((TRAITS + 2, len(heading) + LANES), single), np.empty((6, 2), np.int64)
-    sums = np.empty((3, high - low), single)
-    side, inverse, walled = single(cells.width), single(1 / cells.width), len(walls.segments) > 0
-    far, near, zero, one = single(sight**2), single(space**2), single(0), single(1)
-    far_pull, near_pull, match = single(cohesion), single(cohesion - separation), single(alignment)
-    size = shift = served = 0
-    for k in range(high - low):
-        if low + k >= served:
-            size, shift, served = gather(cells, low + k, heading, block, runs)
-        if walled:
-            veil_hidden(cells, walls, sight, low + k, low + k + shift, block, size)
-        own = np.uint64(low + k + shift)
-        x, y, sum_x, sum_y, seen = block[X, own], block[Y, own], zero, zero, zero
-        for j in range(padded(size)):
-            dx, dy = folded(block[X, j] - x, side, inverse), folded(block[Y, j] - y, side, inverse)
-            square = dx * dx + dy * dy + block[VEIL, j]
-            counts, pull = one if square < far else zero, near_pull if square < near else far_pull
-            sum_x += counts * (pull * dx + match * block[TRAITS, j])
-            sum_y += counts * (pull * dy + match * block[TRAITS + 1, j])
-            seen += counts
-        sums[0, k], sums[1, k], sums[2, k] = sum_x, sum_y, seen
+    low: int,
+    high: int,
+    cells: Cells,
+    walls: Walls,
+    heading: Array,
+    facing: Array,
+    p: Any,
+    position: Array,
+    turned: Array,
+) -> None:
+    """Sums are in single precision; the state stays in double."""
+    (runs, veil), zero, first = workspace(cells), every(single(0)), low
+    sums = np.empty((3, high - low + LANES), single)
+    far, near, match = single(p.sight**2), single(p.personal_space**2), single(p.alignment)
+    far_pull, near_pull = every(single(p.cohesion)), single(p.cohesion - p.separation)
+    facing_x, facing_y = facing[0], facing[1]
+    while first < high:
+        strip, sum_x, sum_y, seen = (
+            strip_at(cells, walls, p.sight, first, high, runs, veil, zero),
+            zero,
+            zero,
+            zero,
+        )
+        for run in range(strip.runs):
+            for j in range(runs[run, 0], runs[run, 1]):
+                dx, dy, square = ways_to(cells, strip, veil, j)
+                in_sight, pull = square < far, where(square < near, near_pull, far_pull)
+                sum_x += where(in_sight, pull * dx + match * facing_x[j], zero)
+                sum_y += where(in_sight, pull * dy + match * facing_y[j], zero)
+                seen += where(in_sight, 1, zero)
+        store(sums[0], first - low, sum_x)
+        store(sums[1], first - low, sum_y)
+        store(sums[2], first - low, seen)
+        first += strip.count
     for k in range(high - low):
         i = np.uint64(low + k)
         row, others = np.uint32(cells.order[i]), sums[2, k] - 1.0
         own_x, own_y = heading[row, 0], heading[row, 1]
         # The bird counted itself. Taking it out here keeps a test out of the inner loop.
         share = 1 / others if others > 0 else 0.0
-        new_x = own_x + share * (sums[0, k] - alignment * own_x)
-        new_y = own_y + share * (sums[1, k] - alignment * own_y)
-        length = math.sqrt(new_x * new_x + new_y * new_y)
-        if length > 0:
-            own_x, own_y = new_x / length, new_y / length
+        new_x = own_x + share * (sums[0, k] - p.alignment * own_x)
+        new_y = own_y + share * (sums[1, k] - p.alignment * own_y)
+        if new_x != 0 or new_y != 0:
+            scale = 1 / math.sqrt(new_x * new_x + new_y * new_y)
+            own_x, own_y = new_x * scale, new_y * scale
         turned[row, 0], turned[row, 1] = own_x, own_y
-        position[row, 0], position[row, 1] = cells.x[i] + speed * own_x, cells.y[i] + speed * own_y
+        position[row, 0], position[row, 1] = cells.x[i] + p.speed * own_x, cells.y[i] + p.speed * own_y
+
+
+@kernel
+def _steps(count: int, walls: Walls, p: Any, position: Array, heading: Array) -> Array:
+    """Returns the last headings."""
+    for _ in range(count):
+        cells, turned = (
+            Cells(*sorted_cells(position, p.sight, 0.0, 0.0, p.box_size, p.box_size)),
+            np.empty_like(heading),
+        )
+        _step(
+            0,
+            len(position),
+            cells,
+            walls,
+            heading,
+            in_cell_order(cells, heading, single),
+            p,
+            position,
+            turned,
+        )
+        wrap(position, (0.0, 0.0, p.box_size, p.box_size))
+        heading = turned
+    return heading

@@ -19,14 +19,16 @@ from ..bases.torus import PeriodicSwarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
 from ..numerics import noise
-from ..numerics.blocks import LANES, TRAITS, VEIL, X, Y, folded, gather, padded, veil_hidden
-from ..numerics.cells import Cells, sort_into_cells
+from ..numerics.cells import Cells, sort_into_cells, sorted_cells, wrap
 from ..numerics.jit import helper, kernel
+from ..numerics.jit.lanes import LANES, Lanes, every, load, root, store, where
 from ..numerics.shapes import random_directions
+from ..numerics.strips import in_cell_order, strip_at, ways_to, workspace
 from ..numerics.threads import in_chunks
 from ..numerics.walls import Walls
 
 single = np.float32
+_GRAIN = 6000
 
 
 class Vicsek(PeriodicSwarm):
@@ -80,10 +82,20 @@ class Vicsek(PeriodicSwarm):
         cells = sort_into_cells(self.position, p.sight, self.torus)
         new = {name: np.empty_like(old[name]) for name in ("id", "position", "heading")}
         in_chunks(
-            _step, self.count, cells, self.walls, old["id"], old["heading"], p.sight, p.speed, p.noise,
-            self.key, new["id"], new["position"], new["heading"], grain=6000,
+            _step, self.count, cells, self.walls, old["id"], in_cell_order(cells, old["heading"], single), p.sight, p.speed, p.noise,
+            self.key, new["id"], new["position"], new["heading"], grain=_GRAIN,
         )  # fmt: skip
         self.agents = {name: new[name] if name in new else old[name][cells.order] for name in old}
+
+    def leap(self, count: int) -> bool:
+        if not self.undisturbed(Vicsek) or self.count >= 2 * _GRAIN:
+            return False
+        p, a = self.p, self.agents
+        keys = np.array([noise.step_key(self.seed, self.steps + k) for k in range(count)])
+        a["id"], a["position"], a["heading"] = _steps(
+            keys, self.walls, self.side, p.sight, p.speed, p.noise, a["id"], a["position"], a["heading"]
+        )
+        return True
 
     # Scales and drawing.
 
@@ -97,58 +109,81 @@ class Vicsek(PeriodicSwarm):
         return (Zone("Alignment", self.p.sight),)
 
 
-@kernel(fast=True)
+@kernel
 def _step(
     low: int, high: int, cells: Cells, walls: Walls, ids: Array, heading: Array, sight: float, speed: float,
     width: float, key: np.uint64, new_ids: Array, new_position: Array, new_heading: Array,
 ) -> None:  # fmt: skip
-    block, runs = np.empty((TRAITS + 2, len(ids) + LANES), single), np.empty((6, 2), np.int64)
-    sums = np.empty((3, high - low), single)
-    side, inverse, limit, stride = (
-        single(cells.width),
-        single(1 / cells.width),
-        single(sight**2),
-        single(speed),
-    )
-    zero, walled = single(0), len(walls.segments) > 0
-    size = shift = served = 0
-    for k in range(high - low):
-        i = np.uint64(low + k)
-        if low + k >= served:
-            size, shift, served = gather(cells, low + k, heading, block, runs)
-        own = np.uint64(low + k + shift)
-        if walled:
-            veil_hidden(cells, walls, sight, low + k, low + k + shift, block, size)
-        x, y, sum_x, sum_y = block[X, own], block[Y, own], zero, zero
-        for j in range(padded(size)):
-            dx, dy = folded(block[X, j] - x, side, inverse), folded(block[Y, j] - y, side, inverse)
-            near = single(dx * dx + dy * dy + block[VEIL, j] < limit)
-            sum_x += near * block[TRAITS, j]
-            sum_y += near * block[TRAITS + 1, j]
-        own_x, own_y = block[TRAITS, own], block[TRAITS + 1, own]
+    (runs, veil), zero = workspace(cells), every(single(0))
+    along_x, along_y, first = heading[0], heading[1], low
+    turns, turned = np.zeros(high - low + LANES, single), np.empty((2, high - low + LANES), single)
+    for i in range(np.uint64(low), np.uint64(high)):
         new_ids[i] = ids[np.uint32(cells.order[i])]
-        new_position[i, 0], new_position[i, 1] = cells.x[i] + stride * own_x, cells.y[i] + stride * own_y
+    for k in range(high - low):
+        turns[k] = width * (noise.uniform(key, new_ids[np.uint64(low + k)], 0) - 0.5)
+    while first < high:
+        strip, sum_x, sum_y = strip_at(cells, walls, sight, first, high, runs, veil, zero), zero, zero
+        for run in range(strip.runs):
+            for j in range(runs[run, 0], runs[run, 1]):
+                near = ways_to(cells, strip, veil, j)[2] < sight * sight
+                sum_x += where(near, along_x[j], zero)
+                sum_y += where(near, along_y[j], zero)
+        store(turned[0], first - low, sum_x)
+        store(turned[1], first - low, sum_y)
+        first += strip.count
+    for k in range(0, high - low, LANES):
         # Headings that cancel exactly leave the particle's own.
-        sums[0, k], sums[1, k] = sum_x + single(1e-12) * own_x, sum_y + single(1e-12) * own_y
-        sums[2, k] = width * (noise.uniform(key, new_ids[i], 0) - 0.5)
+        sum_x, sum_y = (
+            load(turned[0], k) + 1e-12 * load(along_x, low + k),
+            load(turned[1], k) + 1e-12 * load(along_y, low + k),
+        )
+        cos, sin = _turn(load(turns, k))
+        x, y = cos * sum_x - sin * sum_y, sin * sum_x + cos * sum_y
+        scale = 1 / root(x * x + y * y)
+        store(turned[0], k, scale * x)
+        store(turned[1], k, scale * y)
+    places, headings = new_position.ravel(), new_heading.ravel()  # flat, so that the loop vectorises
     for k in range(high - low):
-        cos, sin = _turn(sums[2, k])
-        x, y = cos * sums[0, k] - sin * sums[1, k], sin * sums[0, k] + cos * sums[1, k]
-        scale = single(1) / np.sqrt(x * x + y * y)
-        sums[0, k], sums[1, k] = scale * x, scale * y
-    for k in range(high - low):
-        i = np.uint64(low + k)
-        new_heading[i, 0], new_heading[i, 1] = sums[0, k], sums[1, k]
+        i, x, y = np.uint64(low + k), np.uint64(2 * (low + k)), np.uint64(2 * (low + k) + 1)
+        places[x], places[y] = (
+            cells.x[i] + single(speed) * along_x[i],
+            cells.y[i] + single(speed) * along_y[i],
+        )
+        headings[x], headings[y] = turned[0, k], turned[1, k]
+
+
+@kernel
+def _steps(
+    keys: Array, walls: Walls, side: float, sight: float, speed: float, width: float, ids: Array, position: Array,
+    heading: Array,
+) -> tuple[Array, Array, Array]:  # fmt: skip
+    for key in keys:
+        cells = Cells(*sorted_cells(position, sight, 0.0, 0.0, side, side))
+        new = np.empty_like(ids), np.empty_like(position), np.empty_like(heading)
+        _step(
+            0,
+            len(ids),
+            cells,
+            walls,
+            ids,
+            in_cell_order(cells, heading, single),
+            sight,
+            speed,
+            width,
+            key,
+            *new,
+        )
+        ids, position, heading = new
+        wrap(position, (0.0, 0.0, side, side))
+    return ids, position, heading
 
 
 @helper
-def _turn(angle: np.float32) -> tuple[np.float32, np.float32]:
-    """Cosine and sine within 1e-6 for |angle| <= pi, by series at a quarter of it. Unlike libm's, it vectorises."""
-    a, one, two = single(0.25) * angle, single(1), single(2)
+def _turn(angle: Lanes) -> tuple[Lanes, Lanes]:
+    """Cosine and sine within 1e-6 for |angle| <= pi, by series at a quarter of it."""
+    a = 0.25 * angle
     s = a * a
-    sin = a * (
-        one - s * (single(1 / 6) - s * (single(1 / 120) - s * (single(1 / 5040) - s * single(1 / 362880))))
-    )
-    cos = one - s * (single(1 / 2) - s * (single(1 / 24) - s * (single(1 / 720) - s * single(1 / 40320))))
-    cos, sin = cos * cos - sin * sin, two * sin * cos
-    return cos * cos - sin * sin, two * sin * cos
+    sin = a * (1 - s * (1 / 6 - s * (1 / 120 - s * (1 / 5040 - s * (1 / 362880)))))
+    cos = 1 - s * (1 / 2 - s * (1 / 24 - s * (1 / 720 - s * (1 / 40320))))
+    cos, sin = cos * cos - sin * sin, 2 * sin * cos
+    return cos * cos - sin * sin, 2 * sin * cos

@@ -18,6 +18,7 @@ import numpy as np
 from ..core.errors import RunError
 from ..core.frame import Array, Box
 from .jit import helper, kernel
+from .jit.lanes import LANES
 
 
 class Cells(NamedTuple):
@@ -42,7 +43,7 @@ def sort_into_cells(
     A kernel cannot be interrupted, so a throng with over `most_pairs` candidates, minutes of work, is refused.
     """
     left, bottom, right, top = map(float, torus or (0, 0, 0, 0))
-    cells = Cells(*_sort(position, float(radius), left, bottom, right - left, top - bottom))
+    cells = Cells(*sorted_cells(position, float(radius), left, bottom, right - left, top - bottom))
     if len(position) ** 2 > most_pairs:
         counts = np.diff(cells.start).astype(np.int64)
         pairs = min(len(position) ** 2, min(cells.nx, 3) * min(cells.ny, 3) * int(counts @ counts))
@@ -80,49 +81,65 @@ def _index(offset: float, count: int) -> int:
 
 
 @kernel
-def _sort(position: Array, radius: float, left: float, bottom: float, width: float, height: float) -> tuple:
+def sorted_cells(
+    position: Array, radius: float, left: float, bottom: float, width: float, height: float
+) -> tuple:
     n = len(position)
     x0, per_x, nx, wrap_x = _axis(position, 0, radius, left, width)
     y0, per_y, ny, wrap_y = _axis(position, 1, radius, bottom, height)
-    home = np.empty(n, np.uint32)
-    start = np.zeros(nx * ny + 2, np.int32)
-    for i in range(n):
+    home, start = np.empty(n, np.uint32), np.zeros(nx * ny + 2, np.int32)
+    one, two, astray = np.uint32(1), np.uint32(2), False
+    for i in range(n):  # without a branch, so that it vectorises
+        u, v = (position[i, 0] - x0) * per_x, (position[i, 1] - y0) * per_y
+        inside = (u >= 0) & (u < nx) & (v >= 0) & (v < ny)
+        home[i], astray = (
+            np.int32(v if inside else 0.0) * np.int32(nx) + np.int32(u if inside else 0.0),
+            astray | ~inside,
+        )
+    for i in range(n if astray else 0):
         home[i] = _index((position[i, 1] - y0) * per_y, ny) * nx + _index((position[i, 0] - x0) * per_x, nx)
-        start[home[i] + 2] += 1
-    for c in range(2, len(start)):
-        start[c] += start[c - 1]
-    order, cell = np.empty(n, np.int32), np.empty(n, np.int32)
-    x, y = np.empty(n, position.dtype), np.empty(n, position.dtype)
     for i in range(n):
-        slot = np.uint32(start[home[i] + 1])
-        start[home[i] + 1] += 1
-        order[slot], cell[slot], x[slot], y[slot] = i, home[i], position[i, 0], position[i, 1]
-    return order, cell, start[:-1], x, y, nx, ny, wrap_x, wrap_y, width, height
+        start[home[i] + two] += 1
+    before = 0
+    for c in range(len(start)):
+        before += start[c]
+        start[c] = before
+    order, cell = np.empty(n, np.int32), np.empty(n, np.int32)
+    x, y = np.empty(n + LANES, position.dtype), np.empty(n + LANES, position.dtype)
+    for i in range(n, n + LANES):  # strips read past the last agent
+        x[i] = y[i] = 0
+    for i in range(n):
+        own = home[i]
+        slot = np.uint32(start[own + one])
+        start[own + one] = slot + one
+        order[slot], cell[slot], x[slot], y[slot] = i, own, position[i, 0], position[i, 1]
+    return order, cell, start[:-1], x[:n], y[:n], nx, ny, wrap_x, wrap_y, width, height
 
 
 @helper
 def find_runs(cells: Cells, cell: int, runs: Array) -> int:
     """Fill `runs` with the sorted ranges in the 3 x 3 cells around `cell`, and return how many."""
-    return find_wide_runs(cells, cell, 1, runs)
+    return find_wide_runs(cells, cell // cells.nx, cell % cells.nx, 1, runs)
 
 
 @helper
-def find_wide_runs(cells: Cells, cell: int, span: int, runs: Array) -> int:
-    """The same around `span` cells in a row. More than one must avoid the first and the last column."""
-    nx, ny, start = cells.nx, cells.ny, cells.start
-    row = cell // nx
-    column = cell - row * nx
+def find_wide_runs(cells: Cells, row: int, column: int, span: int, runs: Array) -> int:
+    """The same around `span` cells of one row."""
+    nx, ny, start, count = cells.nx, cells.ny, cells.start, 0
     first, last = (0, ny - 1) if ny <= 3 else (row - 1, row + 1)
-    count = 0
+    whole = nx <= span + 2
+    low, high = (0, nx) if whole else (max(column - 1, 0), min(column + span + 1, nx))
     for near in range(first, last + 1):
         if not (cells.wrap_y or 0 <= near < ny):
             continue
         base = (near + ny if near < 0 else near - ny if near >= ny else near) * nx
-        low, high = (0, nx) if nx <= 3 else (max(column - 1, 0), min(column + span + 1, nx))
-        runs[count, 0], runs[count, 1] = start[base + low], start[base + high]
+        runs[np.uint64(count), 0], runs[np.uint64(count), 1] = (
+            start[np.uint64(base + low)],
+            start[np.uint64(base + high)],
+        )
         count += 1
-        if cells.wrap_x and nx > 3 and (column == 0 or column == nx - 1):
-            far = base + (nx - 1 - column)
+        if cells.wrap_x and not whole and (column == 0 or column + span == nx):
+            far = base + (0 if column else nx - 1)
             runs[count, 0], runs[count, 1] = start[far], start[far + 1]
             count += 1
     return count
@@ -142,7 +159,7 @@ def wrap(position: Array, torus: Box) -> None:
         low, high = torus[axis], torus[axis + 2]
         if high > low:
             for i in range(len(position)):
-                if not low <= position[i, axis] < high:
+                if not ((low <= position[i, axis]) & (position[i, axis] < high)):
                     position[i, axis] = low + (position[i, axis] - low) % (high - low)
                     if position[i, axis] >= high or position[i, axis] < low:  # rounding
                         position[i, axis] = low

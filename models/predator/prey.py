@@ -11,7 +11,7 @@ from ..core.frame import Array
 from ..core.parameters import Parameter
 from ..core.world import World
 from ..measures import averages
-from ..numerics.multipole import all_pairs_sums
+from ..numerics.distant.multipole import all_pairs_sums
 from ..numerics.threads import in_chunks
 from . import formula
 from .pair_sums import PLANE, pairs_in_sight, seen_from, sum_pairs

@@ -17,7 +17,7 @@ from swarmscope.models.measures.groups import group_labels
 from swarmscope.models.measures.waves import strongest_wave
 from swarmscope.models.numerics import threads
 from swarmscope.models.numerics.cells import shortest, sort_into_cells
-from swarmscope.models.numerics.multipole import all_pairs_force, all_pairs_sums
+from swarmscope.models.numerics.distant.multipole import all_pairs_force, all_pairs_sums
 from swarmscope.models.numerics.pairs import find_pairs
 from swarmscope.models.numerics.walls import index_walls
 

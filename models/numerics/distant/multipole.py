@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from ..core.frame import Array
-from .jit import helper, kernel
-from .threads import in_chunks
+from ...core.frame import Array
+from ..jit import helper, kernel
+from ..threads import in_chunks
 from .tree import MAX_DEPTH, Tree, build_tree
 
 TERMS = 8

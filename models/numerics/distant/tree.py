@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.frame import Array
-from .jit import helper, kernel
+from ...core.frame import Array
+from ..jit import helper, kernel
 
 LEAF = 48
 MAX_DEPTH = 66  # one level per bit of a key, and the root

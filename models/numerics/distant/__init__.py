@@ -1,0 +1,1 @@
+"""Sums over all pairs, in which a tree lets distant groups act as one."""
