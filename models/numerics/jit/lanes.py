@@ -168,6 +168,13 @@ def with_lane(context: Any, builder: Any, call: Any, values: Any) -> Any:
     )
 
 
+@_primitive(_common)
+def shifted(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """shifted(before, lanes): each moved up by one lane, with the last of `before` coming in."""
+    order = ir.Constant(ir.VectorType(_INDEX, LANES), list(range(LANES - 1, 2 * LANES - 1)))
+    return builder.shuffle_vector(*values, order)
+
+
 @_primitive(lambda mask, yes, no: _common(yes, no))
 def where(context: Any, builder: Any, call: Any, values: Any) -> Any:
     """where(mask, yes, no): at least one of the last two is lanes."""

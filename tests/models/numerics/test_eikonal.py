@@ -38,7 +38,7 @@ def fast_marching(cost, start, h):
 
 
 @given(seeds, st.sampled_from([1, 23, 100, 5000]), st.floats(0, 0.35))
-def test_the_bucket_solver_equals_fast_marching(seed, contrast, closed):
+def test_the_solver_equals_fast_marching(seed, contrast, closed):
     rng = np.random.default_rng(seed)
     shape = rng.integers(1, 45, 2)
     cost = (contrast ** rng.random(shape)).astype(np.float32)
