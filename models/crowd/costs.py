@@ -7,7 +7,8 @@ import numpy as np
 
 from ..core.frame import Array
 from ..numerics.jit import helper, kernel
-from ..numerics.tiles import Tiles, node_at
+from ..numerics.jit.lanes import LANES, every, load, store
+from ..numerics.tiles import Tiles
 from ..numerics.walls import Walls, hidden, index_walls, walls_near
 
 NO_WALLS: Walls = index_walls(np.zeros((0, 4)), 1.0)
@@ -71,29 +72,42 @@ def _shadow(segments: Array, s: int, x: float, y: float, rise: float) -> tuple[f
     return min(one, other), max(one, other)
 
 
+@helper
+def _fill_bell(bell: Array, first: int, end: int, centre: float, width: float) -> None:
+    """A Gaussian's values, each from the one before: three exponentials serve a whole row."""
+    rate = 1 / (width * width)
+    value, factor, bend = (
+        math.exp(-0.5 * rate * (first - centre) ** 2),
+        math.exp(-rate * (first - centre + 0.5)),
+        math.exp(-rate),
+    )
+    for i in range(first, end):
+        bell[np.uint64(i)], value, factor = value, value * factor, factor * bend
+
+
 @kernel
 def stamp(tiles: Tiles, values: Array, gaussians: Array, walls: Walls) -> None:
     """Add Gaussians, each out to four widths and only where its centre is in sight.
 
     They are separable, so a row of factors serves every row of nodes, less the shadows on it.
     """
-    h, columns = tiles.spacing, 16 * tiles.table.shape[1]
-    across, shaded = np.empty(columns, np.float32), np.empty(columns, np.float32)
+    h, rows, columns = tiles.spacing, 16 * len(tiles.table), 16 * tiles.table.shape[1]
+    across, shaded, up = np.zeros(columns, np.float32), np.zeros(columns, np.float32), np.empty(rows)
     near, listed = np.empty(len(walls.segments), np.int64), np.zeros(len(walls.segments), np.bool_)
     for k in range(len(gaussians)):
         x, y, height, width = gaussians[k, 0], gaussians[k, 1], gaussians[k, 2], gaussians[k, 3] / h
         u, v = (x - tiles.x0) / h, (y - tiles.y0) / h
         first, end = max(0, math.ceil(u - 4 * width)), min(columns, math.floor(u + 4 * width) + 1)
-        for i in range(first, end):
-            across[i] = math.exp(-0.5 * ((i - u) / width) ** 2)
-        screens = walls_near(walls, x, y, 4 * width * h, near, listed)
-        row = shaded if screens else across
-        for j in range(
-            max(0, math.ceil(v - 4 * width)), min(16 * len(tiles.table), math.floor(v + 4 * width) + 1)
-        ):
+        bottom, top = max(0, math.ceil(v - 4 * width)), min(rows, math.floor(v + 4 * width) + 1)
+        if first >= end:
+            continue
+        _fill_bell(across, first, end, u, width)
+        _fill_bell(up, bottom, top, v, width)
+        screens, aligned = walls_near(walls, x, y, 4 * width * h, near, listed), first - first % LANES
+        for j in range(bottom, top):
             if screens:
-                for i in range(first, end):
-                    shaded[i] = across[i]
+                for i in range(aligned, end, LANES):
+                    store(shaded, i, load(across, i))
                 for n in range(screens):
                     low, high = _shadow(walls.segments, near[n], x, y, (j - v) * h if j != v else 1e-9)
                     # The slack closes the seam between the shadows of two walls that meet.
@@ -101,9 +115,13 @@ def stamp(tiles: Tiles, values: Array, gaussians: Array, walls: Walls) -> None:
                     if low <= high:
                         for i in range(math.ceil(low), math.floor(high) + 1):
                             shaded[i] = 0
-            level, i = np.float32(height * math.exp(-0.5 * ((j - v) / width) ** 2)), first
-            while i < end:
-                node, count = np.uint64(node_at(tiles, i, j)), min(end - i, 16 - (i & 15))
-                for step in range(np.uint64(count)):
-                    values[node + step] += level * row[np.uint64(i) + step]
-                i += count
+            level = np.float32(height * up[np.uint64(j)])
+            for i in range(aligned, end, LANES):
+                node = 256 * tiles.table[np.uint64(j >> 4), np.uint64(i >> 4)] + 16 * (j & 15) + (i & 15)
+                store(
+                    values,
+                    node,
+                    load(values, node) + level * (load(shaded, i) if screens else load(across, i)),
+                )
+        for i in range(aligned, end, LANES):
+            store(across, i, every(np.float32(0)))

@@ -8,9 +8,12 @@ import numpy as np
 from ..core.frame import Array
 from ..numerics.eikonal import descent, solve
 from ..numerics.jit import helper, kernel
+from ..numerics.jit.lanes import prefetch
 from ..numerics.tiles import Tiles, node_at, place_of
 from ..numerics.walls import Walls, hidden, nearest_wall
 from .floor import Floor
+
+_AHEAD = 6  # people
 
 
 def plain_cost(floor: Floor) -> Array:
@@ -74,6 +77,18 @@ def _level(tiles: Tiles, phi: Array, x: float, y: float, fall_x: float, fall_y: 
     return level
 
 
+@helper
+def _fetch(tiles: Tiles, phi: Array, cost: Array, x: float, y: float) -> None:
+    """Ask early for the nodes round a point. A large floor does not fit the cache, and waiting is most of the work."""
+    node = node_at(
+        tiles, int((x - tiles.x0) * (1 / tiles.spacing)), int((y - tiles.y0) * (1 / tiles.spacing))
+    )
+    for row in range(-1, 3):
+        prefetch(phi, node + 16 * row)
+    prefetch(cost, node)
+    prefetch(cost, node + 16)
+
+
 @kernel
 def find_ways(
     low: int, high: int, position: Array, route: Array, tiles: Tiles, potentials: Array, cost: Array,
@@ -84,6 +99,8 @@ def find_ways(
     Close to a gate people aim straight at it, but if `strict` not when it leads to another exit than theirs.
     """
     for k in range(low, high):
+        soon = min(k + _AHEAD, high - 1)
+        _fetch(tiles, potentials[route[soon]], cost, position[soon, 0], position[soon, 1])
         x, y = position[k, 0], position[k, 1]
         clearance, away_x, away_y = nearest_wall(walls, x, y)
         shift, phi = max(0.0, standoff - clearance), potentials[route[k]]

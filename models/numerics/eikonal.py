@@ -188,9 +188,8 @@ def _march(beside: Array, h: np.float32, cost: Array, phi: Array) -> None:
 @helper
 def _fall(own: float, before: float, after: float) -> float:
     """The drop along one axis, signed towards the lower neighbour. Central differences would cross ridges."""
-    if before <= after:
-        return -max(0.0, own - before)
-    return max(0.0, own - after)
+    drop = max(0.0, own - min(before, after))
+    return -drop if before <= after else drop
 
 
 @helper

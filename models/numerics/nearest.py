@@ -1,8 +1,4 @@
-"""Each agent's k nearest neighbours, from a k-d tree, which stays quick however the agents clump.
-
-The tree is complete and needs no pointers: node m has the children 2 m and 2 m + 1, the root is 1, and the
-leaves are the nodes from `leaves` on. Leaf l holds the sorted agents from n l // leaves up to the next leaf's.
-"""
+"""Each agent's k nearest neighbours, from a k-d tree, which stays quick however the agents clump."""
 
 import math
 
@@ -11,11 +7,10 @@ import numpy as np
 from ..core.frame import Array, Box
 from .cells import nearest_image
 from .jit import helper, kernel
+from .kd_tree import build_kd_tree
 from .pairs import Pairs, check_pair_count, facing, in_cone
 from .threads import in_chunks
 from .walls import Walls, hidden
-
-_LEAF = 16  # agents, at most
 
 
 def find_nearest(
@@ -26,11 +21,7 @@ def find_nearest(
     n, dimensions = position.shape
     count = min(count, max(1, n - 1))
     check_pair_count(n * count)
-    points = np.zeros((n, 3))
-    points[:, :dimensions] = position
-    order, leaves = np.arange(n), 1 << max(0, math.ceil(math.log2(max(1, n) / _LEAF)))
-    boxes = np.empty((2 * leaves, 6))
-    _build(points, order, boxes)
+    points, order, boxes = build_kd_tree(position)
     left, bottom, right, top = map(float, torus or (0, 0, 0, 0))
     i, j = np.empty(n * count, np.int64), np.empty(n * count, np.int64)
     offset, distance = np.empty((n * count, dimensions)), np.empty(n * count)
@@ -40,62 +31,6 @@ def find_nearest(
     )  # fmt: skip
     pairs = Pairs(n, i, j, offset, distance)
     return pairs if j.min(initial=0) >= 0 else pairs.where(j >= 0)
-
-
-@kernel
-def _build(points: Array, order: Array, boxes: Array) -> None:
-    """Halve each node across its longest side, and leave the tight box round it in `boxes`."""
-    n, leaves, first = len(points), len(boxes) // 2, 1
-    while first <= leaves:
-        for node in range(first, 2 * first):
-            low, high = n * (node - first) // first, n * (node - first + 1) // first
-            x0 = y0 = z0 = np.inf
-            x1 = y1 = z1 = -np.inf
-            for a in range(np.uint64(low), np.uint64(high)):
-                x, y, z = points[a, 0], points[a, 1], points[a, 2]
-                x0, y0, z0, x1, y1, z1 = (
-                    min(x0, x),
-                    min(y0, y),
-                    min(z0, z),
-                    max(x1, x),
-                    max(y1, y),
-                    max(z1, z),
-                )
-            for k, edge in enumerate((x0, y0, z0, x1, y1, z1)):
-                boxes[node, k] = edge
-            if first < leaves:
-                axis = 2 if z1 - z0 > max(x1 - x0, y1 - y0) else 1 if y1 - y0 > x1 - x0 else 0
-                _select(points, order, axis, low, high, n * (2 * (node - first) + 1) // (2 * first))
-        first *= 2
-
-
-@helper
-def _select(points: Array, order: Array, axis: int, low: int, high: int, middle: int) -> None:
-    """Quickselect: put the lower values along `axis` before `middle`."""
-    while high - low > 1:
-        a, b, c = points[low, axis], points[(low + high) // 2, axis], points[high - 1, axis]
-        pivot = max(min(a, b), min(max(a, b), c))
-        cut = _partition(points, order, axis, low, high, pivot)
-        if cut == low:  # the pivot is the lowest, so set aside all that equal it
-            cut = _partition(points, order, axis, low, high, np.nextafter(pivot, np.inf))
-            if cut > middle or cut == low:
-                return
-        if cut == middle:
-            return
-        low, high = (low, cut) if middle < cut else (cut, high)
-
-
-@helper
-def _partition(points: Array, order: Array, axis: int, low: int, high: int, pivot: float) -> int:
-    """Always swapping costs less than a branch that cannot be predicted."""
-    cut = np.uint64(low)
-    for a in range(np.uint64(low), np.uint64(high)):
-        lower = points[a, np.uint64(axis)] < pivot
-        for k in range(3):
-            points[a, k], points[cut, k] = points[cut, k], points[a, k]
-        order[a], order[cut] = order[cut], order[a]
-        cut += np.uint64(lower)
-    return int(np.int64(cut))
 
 
 @helper

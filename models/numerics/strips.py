@@ -39,7 +39,7 @@ class Strip(NamedTuple):
 @kernel
 def workspace(cells: Cells) -> tuple[Array, Array]:
     """Room for a strip's runs of candidates, and for a bit in each lane that says whether a wall hides one."""
-    return np.empty((6, 2), np.uint64), np.empty(len(cells.x), np.uint8)
+    return np.empty((6, 2), np.uint64), np.empty(len(cells.x) + 1, np.uint8)
 
 
 @helper

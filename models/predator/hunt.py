@@ -65,14 +65,14 @@ class Hunt(Prey):
                   help="Turns the second predator's start about the origin by this angle, the third's by "
                        "twice as much, and so on."),
         Parameter("dimensions", 2, 2, 3, live=False,
-                  help="3 is our extension, with a repulsion of 1/r² and at most 20,000 prey."),
+                  help="3 is our extension, with a repulsion of 1/r² and at most 200,000 prey."),
         Parameter("time_step", 0.02, 1e-4, 0.2, symbol="dt", slider=(0.005, 0.03), live=False,
                   help="The step. Survivor counts depend on it somewhat."),
         Parameter("contagion", 3.0, 0.0, 1000.0, symbol="B", slider=(0, 10), group=_FEAR,
                   help="How fast fear evens out between neighbours."),
         Parameter("one_way", False, group=_FEAR,
                   help="Our extension: prey catch fear from others, but are never calmed by them. "
-                       "At most 20,000 prey."),
+                       "At most 200,000 prey."),
         Parameter("contagion_softening", 0.01, 1e-4, 10.0, symbol="ε", slider=(0.001, 0.1), log=True,
                   group=_FEAR, help="Added to the squared distance, so that contagion stays finite."),
         Parameter("alarm_radius", 0.3, 0.0, 100.0, symbol="C", slider=(0.2, 1), group=_FEAR,
@@ -85,7 +85,7 @@ class Hunt(Prey):
     )  # fmt: skip
 
     @staticmethod
-    def direct_only(p: Any) -> str:
+    def without_multipoles(p: Any) -> str:
         return "one_way" if p.one_way else "a 3-D run" if p.dimensions == 3 else ""
 
     def start(self) -> None:

@@ -70,7 +70,7 @@ def pairs_in_sight(position: Array, walls: Walls) -> Array:
 
 
 @helper
-def _fill_strengths(law: int, cohesion: float, softening: float, squares: Array, strengths: Array) -> None:
+def fill_strengths(law: int, cohesion: float, softening: float, squares: Array, strengths: Array) -> None:
     """Force over distance. One loop per law, so that each vectorises."""
     if law == PLANE:
         for j in range(len(squares)):
@@ -111,7 +111,7 @@ def sum_pairs(
             seen[j] = sight[i, j]
         seen[i] = 0.0
         if table is None:  # compiled apart, so that the built-in laws' loops are left as they are
-            _fill_strengths(law, cohesion, softening, squares, strengths)
+            fill_strengths(law, cohesion, softening, squares, strengths)
         else:
             _look_up_strengths(table, softening, squares, strengths)
         force_x = force_y = force_z = weight = weighted = 0.0

@@ -1,4 +1,4 @@
-"""The base of both models: prey that all act on each other, summed directly or by multipoles."""
+"""The base of both models: prey that all act on each other, summed directly, by multipoles or by a tree."""
 
 from typing import Any, ClassVar
 
@@ -15,10 +15,12 @@ from ..numerics.distant.multipole import all_pairs_sums
 from ..numerics.threads import in_chunks
 from . import formula
 from .pair_sums import PLANE, pairs_in_sight, seen_from, sum_pairs
+from .tree_sums import one_way_sums, tree_sums
 
 MULTIPOLE_FROM = 1000
 SIGHT_LIMIT = 5000  # sight lines take all pairs
 DIRECT_LIMIT = 20_000
+TREE_LIMIT = 200_000
 OWN_LAWS = "Your own laws"
 FORCE_LAW = Parameter(
     "force_law", "", symbol="F", group=OWN_LAWS,
@@ -39,7 +41,7 @@ class Prey(Swarm):
     softening: ClassVar[float]
 
     @staticmethod
-    def direct_only(p: Any) -> str:
+    def without_multipoles(p: Any) -> str:
         """The setting that rules out multipoles, if any."""
         raise NotImplementedError
 
@@ -53,8 +55,10 @@ class Prey(Swarm):
 
     @classmethod
     def _check_count(cls, p: Any, count: int) -> None:
-        if count > DIRECT_LIMIT and (cause := "a force_law" if p.force_law else cls.direct_only(p)):
-            raise InputError(f"{cause} sums over all pairs, so it allows at most {DIRECT_LIMIT:,} prey")
+        if count > DIRECT_LIMIT and p.force_law:
+            raise InputError(f"a force_law sums over all pairs, so it allows at most {DIRECT_LIMIT:,} prey")
+        if count > TREE_LIMIT and (cause := cls.without_multipoles(p)):
+            raise InputError(f"{cause} allows at most {TREE_LIMIT:,} prey")
 
     def edited(self, before: World) -> None:
         self._check_count(self.p, self.count)
@@ -122,6 +126,15 @@ class Prey(Swarm):
             weight = np.maximum(sums[:, 2], 0)
             # A series can overshoot; a weighted mean cannot.
             return force, weight, np.clip(sums[:, 3], weight * fear.min(), weight * fear.max())
+        if count > SIGHT_LIMIT and table is None:
+            sums = tree_sums(
+                position, position, law, cohesion, softening, fear[: 0 if one_way else count], blur
+            )
+            if one_way:
+                sums[:, 3:] = one_way_sums(position, fear, blur)
+            sums /= count
+            low, high = (fear if one_way else fear.min(), fear.max()) if len(fear) else (0, 0)
+            return sums[:, :dimensions], sums[:, 3], np.clip(sums[:, 4], sums[:, 3] * low, sums[:, 3] * high)
         points, sums = np.zeros((3, count)), np.zeros((count, 5))
         points[:dimensions] = position.T
         rules = law, table, cohesion, softening, fear, blur, one_way, self._sight_lines()

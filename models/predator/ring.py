@@ -78,7 +78,7 @@ class Ring(Prey):
         Parameter("saturation", 0.0, 0.0, 100.0, symbol="δ", slider=(0, 2),
                   help="Limits the pull of very near prey on the predator."),
         Parameter("force", "swarm", choices=("swarm", "ring"), symbol="F",
-                  help="Between prey: 1/r - a r fills an area; √r - a r² makes a thin ring of at most 20,000."),
+                  help="Between prey: 1/r - a r fills an area; √r - a r² makes a thin ring of at most 200,000."),
         Parameter("order", 1, 1, 2, help="1: forces set velocities. 2: they accelerate, against friction."),
         Parameter("capture_radius", 0.01, 0.0, 1.0, slider=(0, 0.1),
                   help="Prey this close to a predator are removed. A strong predator needs it above 0."),
@@ -99,7 +99,7 @@ class Ring(Prey):
     )  # fmt: skip
 
     @staticmethod
-    def direct_only(p: Any) -> str:
+    def without_multipoles(p: Any) -> str:
         return "the ring force" if p.force == "ring" else ""
 
     def prepare(self) -> None:

@@ -1,17 +1,20 @@
 """Walking by time gap: people steer round each other, and go as fast as the room ahead of them allows."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.frame import Array
 from ...numerics import noise
-from ...numerics.cells import Cells, find_runs, nearest_image, sort_into_cells
+from ...numerics.cells import Cells, nearest_image, sort_into_cells
 from ...numerics.jit import helper, kernel
+from ...numerics.jit.lanes import LANES, Lanes, bits_of, every, lane, least, mask_of, most, where, with_lane
 from ...numerics.shapes import lengths
+from ...numerics.strips import FAR, Strip, strip_at, ways_to, workspace
 from ...numerics.threads import in_chunks
 from ...numerics.walls import Walls, hidden, nearest_wall, slide
+from ..costs import NO_WALLS
 from ..floor import Floor
 from ..people import People
 from .fear import fear_range, next_fear
@@ -44,6 +47,17 @@ _FELT = np.dtype(
         for name in ("speed", "turn", "push_x", "push_y", "narrowing", "density", "fear", "loss", "opposed")
     ]
 )
+
+
+class _Walkers(NamedTuple):
+    ex: Lanes
+    ey: Lanes
+    hx: Lanes
+    hy: Lanes
+    clearance: Lanes
+    goal: Lanes
+    gone: Lanes
+    wish: Lanes
 
 
 class Following:
@@ -92,7 +106,7 @@ class Following:
         reach = max(SIGHT, headway, contagion := fear_range(people))
         cells = sort_into_cells(rows[:, :2].copy(), reach, floor.torus)
         felt, crossed = np.empty(len(rows), _FELT), np.empty(n, bool)
-        in_chunks(_sense, len(rows), c, cells, floor.walls, walkers, reach, contagion, felt)
+        in_chunks(_sense, len(rows), c, cells, floor.walls, NO_WALLS, walkers, reach, contagion, felt)
         in_chunks(
             _walk, n, c, people.key, floor.walls, floor.exits, sources, walkers, felt, paces, a["id"],
             a["position"], a["velocity"], a["heading"], a["merging"], a["hindered"], a["fear"], a["density"], crossed,
@@ -168,14 +182,14 @@ def _allowed(
     c: Any, me: Any, other: Any, fellow: bool, dx: float, dy: float, distance: float, gap: float
 ) -> float:
     """The speed that another person allows. A `fellow` walks in the same stream."""
-    least = 2 * c.body_radius + c.elbow_room
+    room = 2 * c.body_radius + c.elbow_room
     along, side = dx * me.hx + dy * me.hy, dy * me.hx - dx * me.hy
-    if along <= 0 or abs(side) >= least:
+    if along <= 0 or abs(side) >= room:
         return np.inf
     if fellow and _goes_first(me, other, dx, dy):
         return max(_CREEP, (distance - 2 * c.body_radius) * distance / (2 * _CONTACT_TIME * along))
     queued = fellow and me.goal == other.goal  # only they have a rank, so only they can wait without a lock
-    return max(0.0 if queued else _CREEP, (distance - least) / (gap * (1 - (side / least) ** 2)))
+    return max(0.0 if queued else _CREEP, (distance - room) / (gap * (1 - (side / room) ** 2)))
 
 
 @helper
@@ -195,78 +209,141 @@ def _sidestep(c: Any, me: Any, other: Any, fellow: bool, dx: float, dy: float, d
 
 
 @helper
-def _list_near(cells: Cells, i: int, reach: float, runs: Array, near: Array) -> int:
-    """Fill `near` with the others within reach, and return how many. No branch here is hard to predict."""
-    count, x, y = 0, cells.x, cells.y
-    for run in range(find_runs(cells, cells.cell[i], runs)):
-        for j in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
-            near[np.uint64(count)] = j
-            dx, dy = nearest_image(x[j] - x[i], cells.width), y[j] - y[i]
-            count += (dx * dx + dy * dy < reach * reach) & (j != np.uint64(i))
-    return count
+def _own(walkers: Rows, cells: Cells, strip: Strip) -> _Walkers:
+    """The strip's walkers, as lanes."""
+    ex = ey = hx = hy = clearance = goal = gone = wish = strip.zero
+    for k in range(LANES):
+        me = walkers[np.uint32(cells.order[np.uint64(strip.first + min(k, strip.count - 1))])]
+        ex, ey, hx, hy = (
+            with_lane(ex, k, me.ex),
+            with_lane(ey, k, me.ey),
+            with_lane(hx, k, me.hx),
+            with_lane(hy, k, me.hy),
+        )
+        clearance, goal, gone = (
+            with_lane(clearance, k, me.clearance),
+            with_lane(goal, k, me.goal),
+            with_lane(gone, k, me.gone),
+        )
+        wish = with_lane(wish, k, me.wish)
+    return _Walkers(ex, ey, hx, hy, clearance, goal, gone, wish)
 
 
-@kernel(fast=True)
+@kernel
+def _list_near(
+    cells: Cells,
+    walls: Walls,
+    walkers: Rows,
+    strip: Strip,
+    us: _Walkers,
+    reach: float,
+    runs: Array,
+    near: Array,
+    bits: Array,
+) -> int:
+    """List the others that any of the strip senses, with a bit for each who does. Returns how many."""
+    count, used = np.uint64(0), (1 << strip.count) - 1
+    for run in range(strip.runs):
+        for j in range(runs[run, 0], runs[run, 1]):
+            (dx, dy, square), other = ways_to(cells, strip, bits, j), walkers[np.uint32(cells.order[j])]
+            own = np.int64(j) - strip.first
+            near[count], bits[count] = (
+                j,
+                bits_of(square < reach * reach) & used & ~(1 << own if 0 <= own < LANES else 0),
+            )
+            span = us.clearance + other.clearance
+            doubtful = bits[count] & (bits_of(square >= span * span) | bits_of(us.gone + other.gone > 0))
+            for k in range(strip.count if doubtful else 0):
+                i = np.uint64(strip.first + k)
+                me = walkers[np.uint32(cells.order[i])]
+                # Those who met an exit from its two sides pass through each other.
+                passing = me.gone + other.gone > 0 and me.ex * other.ex + me.ey * other.ey < -0.5
+                if doubtful >> k & 1 and (passing or hidden(walls, me.x, me.y, lane(dx, k), lane(dy, k))):
+                    bits[count] ^= 1 << k
+            count += np.uint64(bits[count] != 0)
+    return int(np.int64(count))
+
+
+@kernel
 def _sense(
-    low: int, high: int, c: Any, cells: Cells, walls: Walls, walkers: Rows, reach: float, contagion: float,
-    felt: Rows,
+    low: int, high: int, c: Any, cells: Cells, walls: Walls, no_walls: Walls, walkers: Rows, reach: float,
+    contagion: float, felt: Rows,
 ) -> None:  # fmt: skip
     """Fill `felt` for the walkers in these places of the cell order."""
-    runs, near = np.empty((6, 2), np.int64), np.empty(len(walkers) + 1, np.uint32)
-    body, least = 2 * c.body_radius, 2 * c.body_radius + c.elbow_room
+    (runs, bits), zero, first = workspace(cells), every(0.0), low
+    near, in_way = np.empty(len(walkers) + 1, np.uint32), np.empty(len(walkers) + 1, np.uint32)
+    body, room = 2 * c.body_radius, 2 * c.body_radius + c.elbow_room
     notice = body + _SIDESTEP_CUT * _SIDESTEP_RANGE
-    for i in range(low, high):
-        me, out = walkers[cells.order[i]], felt[cells.order[i]]
-        gap = c.time_gap * (1 - c.merge_gain * _merge(me))
-        gap = max(2 * c.time_step, gap / (1 + c.fear_gain * me.fear))
+    while first < high:
+        strip = strip_at(cells, no_walls, reach, first, high, runs, bits, zero)
+        us = _own(walkers, cells, strip)
+        listed = _list_near(cells, walls, walkers, strip, us, reach, runs, near, bits)
 
         # Everyone in sight adds to a few sums. Those who may be in the way are listed again.
-        in_way, density, inward, spread, lean, fear_sum, fear_count = 0, 0.0, 0.0, 0.1, 0.0, me.fear, 1.0
-        opposed = False
-        for k in range(_list_near(cells, i, reach, runs, near)):
-            row = np.uint64(cells.order[near[k]])
-            other = walkers[row]
-            dx, dy = nearest_image(other.x - me.x, cells.width), other.y - me.y
-            square, agree = dx * dx + dy * dy, me.ex * other.ex + me.ey * other.ey
-            if me.gone + other.gone > 0 and agree < -0.5:  # they met an exit from its two sides
-                continue
-            if square >= (me.clearance + other.clearance) ** 2 and hidden(walls, me.x, me.y, dx, dy):
-                continue
-            opposed |= (agree < 0) & (other.gone == 0) & (me.goal != other.goal)
-            close = 1.0 * ((square < contagion * contagion) & (other.gone == 0))
-            fear_sum += close * other.fear
-            fear_count += close
-            ahead, beside = dx * me.ex + dy * me.ey, dy * me.ex - dx * me.ey
-            weight = max(0.0, 1 - square * (1 / SIGHT**2)) ** 2
-            density += weight
-            sideways = weight * beside * (agree > 0)
-            inward -= sideways * (other.ey * me.ex - other.ex * me.ey)
+        density = inward = spread = lean = fear = sharers = zero
+        opposed = zero  # here and below, `least` stands for "and", `most` for "or", and above 0 for true
+        for m in range(listed):
+            other = walkers[np.uint32(cells.order[near[m]])]
+            dx, dy, square = ways_to(cells, strip, bits, near[m])
+            square, agree = where(mask_of(bits[m]), square, FAR), us.ex * other.ex + us.ey * other.ey
+            ahead, beside = dx * us.ex + dy * us.ey, dy * us.ex - dx * us.ey
+            if other.gone == 0:
+                opposed = most(opposed, least(least(-agree, abs(us.goal - other.goal)), FAR - square))
+                close = where(square < contagion * contagion, 1, zero)
+                fear, sharers = fear + close * other.fear, sharers + close
+            nearness = most(1 - square * (1 / SIGHT**2), zero)
+            sideways = where(agree > 0, nearness * nearness * beside, zero)
+            density += nearness * nearness
+            inward -= sideways * (other.ey * us.ex - other.ex * us.ey)
             spread += sideways * beside
             lean += sideways
-            in_lane = (dx * me.hx + dy * me.hy > 0) & (abs(dy * me.hx - dx * me.hy) < least)
-            near[np.uint64(in_way)] = row
-            in_way += in_lane | ((ahead > 0) & (abs(beside) < notice)) | (square < body * body)
+            in_lane = least(dx * us.hx + dy * us.hy, room - abs(dy * us.hx - dx * us.hy))
+            foreseen = notice + c.anticipation * most(us.wish - other.wish * agree, zero)
+            met = least(least(ahead, foreseen - ahead), notice - abs(beside))
+            bits[m] &= bits_of(most(most(in_lane, met), body * body - square) > 0)
 
-        speed, turn, push_x, push_y = me.wish, 0.0, 0.0, 0.0
-        for k in range(in_way):
-            other = walkers[near[k]]
-            dx, dy = nearest_image(other.x - me.x, cells.width), other.y - me.y
-            distance, agree = math.sqrt(dx * dx + dy * dy), me.ex * other.ex + me.ey * other.ey
-            fellow = (other.wish > 0) & ((agree > 0) | _same_goal(me, other))
-            turn += _sidestep(c, me, other, fellow, dx, dy, distance)
-            if distance < least + gap * speed or distance < body + 2 * _CONTACT_TIME * speed:
-                speed = min(speed, _allowed(c, me, other, fellow, dx, dy, distance, gap))
-            if distance < body:
-                apart = dx / distance if distance > 0 else 1.0 if near[k] > cells.order[i] else -1.0
-                push_x -= (body - distance) * apart
-                push_y -= (body - distance) * dy / max(distance, 1e-300)
-        held_up = 1 - speed / max(me.wish, 1e-9)
-        out.speed, out.turn = speed, turn - _FAN_OUT * held_up * lean * abs(lean) / (1 + lean * lean)
-        # Dodging an opposing stream is no jam. Routes that swung round each such knot would break up the lanes.
-        out.loss = 0.0 if me.wish == 0 else max(0.0, 2 * held_up - 1) if opposed else held_up
-        out.opposed = opposed
-        out.push_x, out.push_y, out.narrowing = push_x, push_y, inward / spread
-        out.density, out.fear = 3 / (math.pi * SIGHT**2) * density, fear_sum / fear_count
+        for k in range(strip.count):
+            count = np.uint64(0)
+            for m in range(listed):
+                in_way[count], count = near[m], count + np.uint64(bits[m] >> k & 1)
+            row = cells.order[first + k]
+            me, out = walkers[row], felt[row]
+            out.speed, turn, out.push_x, out.push_y = _give_way(
+                c, cells, walkers, row, in_way, int(np.int64(count))
+            )
+            held_up, leaning = 1 - out.speed / max(me.wish, 1e-9), lane(lean, k)
+            out.turn = turn - _FAN_OUT * held_up * leaning * abs(leaning) / (1 + leaning * leaning)
+            out.opposed = lane(opposed, k) > 0
+            # Dodging an opposing stream is no jam. Routes that swung round each such knot would break up the lanes.
+            out.loss = 0.0 if me.wish == 0 else max(0.0, 2 * held_up - 1) if out.opposed else held_up
+            out.narrowing = lane(inward, k) / (0.1 + lane(spread, k))
+            out.density = 3 / (math.pi * SIGHT**2) * lane(density, k)
+            out.fear = (me.fear + lane(fear, k)) / (1 + lane(sharers, k))
+        first += strip.count
+
+
+@helper
+def _give_way(
+    c: Any, cells: Cells, walkers: Rows, row: int, in_way: Array, count: int
+) -> tuple[float, float, float, float]:
+    """Someone's speed, turn and push, from the `count` sorted walkers who may be in their way."""
+    me, body, room = walkers[row], 2 * c.body_radius, 2 * c.body_radius + c.elbow_room
+    gap = max(2 * c.time_step, c.time_gap * (1 - c.merge_gain * _merge(me)) / (1 + c.fear_gain * me.fear))
+    speed, turn, push_x, push_y = me.wish, 0.0, 0.0, 0.0
+    for k in range(count):
+        other_row = np.uint32(cells.order[in_way[k]])
+        other = walkers[other_row]
+        dx, dy = nearest_image(other.x - me.x, cells.width), other.y - me.y
+        distance, agree = math.sqrt(dx * dx + dy * dy), me.ex * other.ex + me.ey * other.ey
+        fellow = (other.wish > 0) & ((agree > 0) | _same_goal(me, other))
+        turn += _sidestep(c, me, other, fellow, dx, dy, distance)
+        if distance < room + gap * speed or distance < body + 2 * _CONTACT_TIME * speed:
+            speed = min(speed, _allowed(c, me, other, fellow, dx, dy, distance, gap))
+        if distance < body:
+            apart = dx / distance if distance > 0 else 1.0 if other_row > row else -1.0
+            push_x -= (body - distance) * apart
+            push_y -= (body - distance) * dy / max(distance, 1e-300)
+    return speed, turn, push_x, push_y
 
 
 @helper

@@ -144,6 +144,16 @@ def store(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+@_primitive(lambda array, index: array.layout == "C" and types.none)
+def prefetch(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """prefetch(array, index): start to fetch that item from memory. Any index is harmless."""
+    address = builder.bitcast(_address(context, builder, call, values), cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
+    return context.get_dummy_value()
+
+
 @_primitive(lambda lanes, other: other)
 def like(context: Any, builder: Any, call: Any, values: Any) -> Any:
     """like(lanes, other): the first in the precision of the second."""
@@ -209,6 +219,11 @@ def rounded(context: Any, builder: Any, call: Any, values: Any) -> Any:
 def mask_of(context: Any, builder: Any, call: Any, values: Any) -> Any:
     """mask_of(bits): lane k holds if bit k is set."""
     return builder.bitcast(values[0], context.get_value_type(_MASK))
+
+
+@_primitive(lambda mask: types.uint8)
+def bits_of(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.bitcast(values[0], ir.IntType(LANES))
 
 
 @_primitive(lambda mask: types.boolean)

@@ -126,7 +126,7 @@ def test_multipole_sums_are_within_their_stated_error(cloud):
         return np.linalg.norm(found[rows] - exact) / np.linalg.norm(exact)
 
     assert error(all_pairs_force(position), (offset / (square[..., None] + 1e-14)).sum(axis=1)) < 1e-3
-    assert np.array_equal(sums[:, :2], all_pairs_force(position))
+    assert error(sums[:, :2], (offset / (square[..., None] + 1e-14)).sum(axis=1)) < 1e-3
     assert error(sums[:, 2], weight.sum(axis=1)) < 0.01
     assert error(sums[:, 3], weight @ values) < 0.01
 

@@ -115,8 +115,8 @@ def test_the_angle_turns_each_further_predator():
 
 
 def test_settings_that_need_direct_sums_refuse_a_huge_flock():
-    with pytest.raises(InputError, match="3-D run .* 20,000"):
-        start("hunt", agents=20_001, dimensions=3)
-    run = start("hunt", agents=20_001)
+    with pytest.raises(InputError, match="3-D run .* 200,000"):
+        start("hunt", agents=200_001, dimensions=3)
+    run = start("hunt", agents=200_001)
     with pytest.raises(InputError, match="one_way"):
         run.edit(Set({"one_way": True}))
