@@ -5,6 +5,7 @@ import sys
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
+import costs
 import fitting
 import loading
 import loops
@@ -16,8 +17,8 @@ from swarmscope.models.numerics.threads import set_threads
 
 CASES = (
     peers.vicsek, peers.boids, peers.crowd, peers.walking, peers.eikonal, peers.multipole, peers.kinetic,
-    windows.drawing, scaling.threads, scaling.growth, scaling.memory, scaling.clumps, windows.window,
-    windows.launch, windows.first_launch, loading.tracks, scaling.migration, fitting.fit, scaling.neighbours, loops.tight,
+    windows.drawing, scaling.threads, scaling.growth, scaling.memory, scaling.clumps, windows.window, windows.live,
+    windows.launch, windows.first_launch, loading.tracks, scaling.migration, fitting.fit, scaling.neighbours, loops.tight, costs.sweep, costs.models,
 )  # fmt: skip
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Timing and reporting that all benchmarks share."""
 
+import math
 import statistics
 import time
 from collections.abc import Callable
@@ -23,6 +24,8 @@ class Row:
     def __str__(self) -> str:
         met = self.figure <= self.target if self.at_most else self.figure >= self.target
         figure = f"{self.figure:,.0f}" if self.figure >= 100 else f"{self.figure:.3g}"
+        if math.isnan(self.target):
+            return f"| {self.work} | {self.measured} | {figure} {self.unit} |"
         target = f"{'≤' if self.at_most else '≥'} {self.target:,g} {self.unit}"
         return f"| {self.work} | {self.measured} | {figure} {self.unit} | {target} | {'met' if met else '**missed**'} |"
 

@@ -84,6 +84,14 @@ def window() -> Iterator[Row]:
         )
 
 
+def live() -> Iterator[Row]:
+    with _screen() as measure:
+        (speed,), (rate, wait) = measure("windows.py", "_recording"), measure("windows.py", "_million")
+    yield Row("Live recording of the first screen at 720p", "against real time", speed, 1)
+    measured = f"it shows {rate:.1f} frames a second; the longest wait for the controls"
+    yield Row("1,000,000 Vicsek particles in the window", measured, 1000 * wait, 100, "ms", at_most=True)
+
+
 def launch() -> Iterator[Row]:
     with _screen() as measure:
         bare, ours = medians(
@@ -203,6 +211,33 @@ def _responsiveness() -> list[float]:
     ui.wait(lambda: len(spent) > 120)
     ui.close()
     return [statistics.fmean(spent[20:]), max(delays[2:])]
+
+
+def _recording() -> list[float]:
+    from swarmscope.gui.settings import settings
+
+    ui = _driver()
+    settings().setValue("recordings", os.environ["SWARMSCOPE_SETTINGS"])
+    ui.do("record")
+    marks = []
+    for moment in (1, 9):
+        ui.wait(lambda moment=moment: ui.frame.time >= moment)
+        marks.append((ui.frame.time, time.perf_counter()))
+    ui.close()
+    return [float(np.divide(*np.subtract(marks[1], marks[0])))]
+
+
+def _million() -> list[float]:
+    from swarmscope.lab.scenario.file import load_scenario
+
+    ui, drawn, turns = _driver(), set(), []
+    ui.open(load_scenario("vicsek/large").changed({"agents": 10**6}))
+    ui.do("play")
+    ui.wait(lambda: ui.frame.step > 10)
+    ui.canvas.widget.frameSwapped.connect(lambda: drawn.add(ui.frame.step))
+    ui.wait(lambda: turns.append(time.perf_counter()) or turns[-1] > turns[0] + 10)
+    ui.close()
+    return [len(drawn) / 10, float(np.diff(turns).max())]
 
 
 def _long_run() -> list[float]:

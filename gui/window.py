@@ -139,7 +139,7 @@ class Window(QMainWindow):
         self.engine.ready_for_more()
         self.viewer.show(snapshot, outdated=snapshot.commands_done != self.engine.commands_sent)
         # A recording that cannot keep up gets most of the drawing time.
-        lagging = snapshot.for_movie and snapshot.speed < 0.9 * self.toolbar.speed.currentData()
+        lagging = snapshot.for_movie and snapshot.speed < 0.99 * self.toolbar.speed.currentData()
         # Drawing a picture that an edit has already outdated would only hold up the one that shows it.
         self._skipped = snapshot.commands_done != self.engine.commands_sent and not self._skipped
         if not (self._skipped or (lagging and self.recording.frames % 3)):

@@ -25,7 +25,7 @@ class Recorder(QThread):
     def __init__(self, path: Path, size: tuple[int, int], fps: int) -> None:
         super().__init__()
         check_target(path, fps)
-        self.movie, self.size, self.error = Movie(path, fps), size, ""
+        self.movie, self.size, self.error = Movie(path, fps, live=True), size, ""
         self.clock = MovieClock(fps, threading.Semaphore(_FRAMES_UNDER_WAY))
         self._pictures: queue.SimpleQueue[Array | None] = queue.SimpleQueue()
 

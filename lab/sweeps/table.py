@@ -108,16 +108,19 @@ class SweepTable:
         """Runs still to do. One that failed is tried again."""
         return [point for point in self.study.points() if point not in self._rows or self._rows[point].error]
 
-    def add(self, row: Row) -> None:
-        entry = {"format": FORMAT, **vars(row.point), "metrics": row.metrics, "error": row.error}
-        entry |= {"made_by": row.maker, "setting": self._setting, "unfinished": row.unfinished}
+    def add(self, *rows: Row) -> None:
+        entries = (
+            {"format": FORMAT, **vars(row.point), "metrics": row.metrics, "error": row.error}
+            | {"made_by": row.maker, "setting": self._setting, "unfinished": row.unfinished}
+            for row in rows
+        )
         with (self._folder / JOURNAL).open("ab") as journal:
             journal.truncate(self._whole)
-            written = journal.write(json.dumps(entry).encode() + b"\n")
+            written = journal.write(b"".join(json.dumps(entry).encode() + b"\n" for entry in entries))
             journal.flush()
             os.fsync(journal.fileno())
         self._whole += written
-        self._rows[row.point] = row
+        self._rows |= {row.point: row for row in rows}
 
     def versions(self) -> list[str]:
         """Of Swarmscope, behind the runs that succeeded."""

@@ -3,9 +3,9 @@
 import math
 import statistics
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections import deque
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
-from itertools import islice
 from time import perf_counter
 from typing import Any
 
@@ -25,7 +25,8 @@ from .table import Maker, Row, SweepTable, maker_of
 
 _SAMPLES = 100  # for an average
 _UNDER_WAY = 2000
-_CONNECT_SECONDS = 15
+_BATCH_SECONDS, _LARGEST_BATCH = 0.3, 50
+_SLOW = 30.0  # seconds for a run; a first one that only had to compile takes less
 
 
 def measure_run(run: Run, average: float = 0.0) -> dict[str, float | str]:
@@ -50,7 +51,13 @@ def measure_run(run: Run, average: float = 0.0) -> dict[str, float | str]:
     return results
 
 
-def _work(parcel: Parcel, point: Point, keys: list[str], average: float) -> Row:
+def _work(parcel: Parcel, points: list[Point], keys: list[str], average: float) -> tuple[list[Row], float]:
+    """The rows, and the seconds that one took."""
+    began = perf_counter()
+    return [_row(parcel, point, keys, average) for point in points], (perf_counter() - began) / len(points)
+
+
+def _row(parcel: Parcel, point: Point, keys: list[str], average: float) -> Row:
     maker = Maker(parcel.version, parcel.digest)
     try:
         scenario = parcel.opened()
@@ -80,16 +87,13 @@ def sweep(
             connected(min(len(missing), workers or threads.available()), scheduler) as client,
             closing(_rows(client, study, missing)) as rows,
         ):
-            for row in rows:
-                if row:
-                    table.add(row)
-                    for note in row.slips:
-                        if note not in (given := slips.found_in(study.scenario.model)):
-                            given.append(note)
-                            warnings.warn(note, InputNote, stacklevel=2)
-                    done += 1
+            for arrived in rows:
+                if arrived:
+                    table.add(*arrived)
+                    _pass_on_slips(study, arrived)
+                    done += len(arrived)
                     if (now := perf_counter()) > next_write:  # a long table is rewritten less often
-                        with suppress(InUse):  # in a spreadsheet; the journal has the row
+                        with suppress(InUse):  # in a spreadsheet; the journal has the rows
                             table.write_csv()
                         next_write = now + 20 * (perf_counter() - now)
                 report(done, study.size)
@@ -105,45 +109,62 @@ def sweep(
             ) from None
 
 
-def _rows(client: Any, study: Study, points: list[Point]) -> Generator[Row | None]:
-    """Rows as they arrive, and `None` now and then while waiting."""
-    parcel = Parcel.of(study.scenario)
-    waiting, futures = iter(points), {}
+def _pass_on_slips(study: Study, rows: list[Row]) -> None:
+    given = slips.found_in(study.scenario.model)
+    for note in (note for row in rows for note in row.slips if note not in given):
+        given.append(note)
+        warnings.warn(note, InputNote, stacklevel=2)
+
+
+def _rows(client: Any, study: Study, points: list[Point]) -> Generator[list[Row]]:
+    """Rows as they arrive, and none now and then while waiting.
+
+    A task costs Dask several milliseconds, so runs that have proved quick are sent in batches.
+    """
+    from distributed import KilledWorker
+
+    parcel, waiting, futures, seconds = Parcel.of(study.scenario), deque(points), {}, 0.0
+    hands, counted = 2, -math.inf
+
+    def send(batch: list[Point]) -> None:
+        futures[client.submit(_work, parcel, batch, list(study.vary), study.average, pure=False)] = batch
+
     try:
-        yield from _collected(client, study, parcel, waiting, futures)
+        while waiting or futures:
+            if perf_counter() > counted + 2:
+                hands, counted = max(2, sum(client.nthreads().values())), perf_counter()
+            size = min(_LARGEST_BATCH, int(_BATCH_SECONDS / seconds)) if seconds else 0
+            # Slow runs all wait at the scheduler, where a cluster that grows on demand can see them.
+            while waiting and len(futures) < (_UNDER_WAY if seconds > _SLOW else 4 * hands):
+                send([waiting.popleft() for _ in range(max(1, min(size, len(waiting) // (4 * hands))))])
+            arrived = []
+            for future in _finished(list(futures)):
+                batch = futures.pop(future)
+                try:
+                    rows, seconds = future.result()
+                    arrived += rows
+                except KilledWorker:
+                    for point in batch if batch[1:] else ():
+                        send([point])
+                    cause = "the run killed every worker that took it; it may need more memory"
+                    arrived += [] if batch[1:] else [Row(batch[0], {}, cause, maker_of(study))]
+                except ImportError as cause:
+                    raise RunError(
+                        f"the workers need this version of Swarmscope installed: {cause}"
+                    ) from None
+            yield arrived
     finally:  # a user's own client goes on living
         with suppress(Exception):
             client.cancel(list(futures))
 
 
-def _collected(
-    client: Any, study: Study, parcel: Parcel, waiting: Iterator[Point], futures: dict[Any, Point]
-) -> Iterator[Row | None]:
-    from distributed import KilledWorker, wait
+def _finished(futures: list[Any]) -> Any:
+    from distributed import wait
 
-    while True:
-        for point in islice(waiting, _UNDER_WAY - len(futures)):
-            futures[client.submit(_work, parcel, point, list(study.vary), study.average, pure=False)] = point
-        if not futures:
-            return
-        try:
-            waited: Any = wait(list(futures), timeout=0.3, return_when="FIRST_COMPLETED")
-        except TimeoutError:
-            yield None
-            continue
-        except Exception as error:  # the futures are cancelled when the scheduler goes
-            raise ConnectionError(f"the scheduler was lost ({type(error).__name__})") from None
-        for future in waited.done:
-            point = futures.pop(future)
-            try:
-                row = future.result()
-            except KilledWorker:
-                row = Row(
-                    point,
-                    {},
-                    "the run killed every worker that took it; it may need more memory",
-                    maker_of(study),
-                )
-            except ImportError as cause:
-                raise RunError(f"the workers need this version of Swarmscope installed: {cause}") from None
-            yield row
+    try:
+        waited: Any = wait(futures, timeout=0.3, return_when="FIRST_COMPLETED")
+    except TimeoutError:
+        return ()
+    except Exception as error:  # the futures are cancelled when the scheduler goes
+        raise ConnectionError(f"the scheduler was lost ({type(error).__name__})") from None
+    return waited.done

@@ -21,7 +21,14 @@ from ..core.parameters import Parameter
 from ..core.quantities import metric
 from ..core.world import World
 from ..measures import averages, mills
+from ..numerics.cells import Cells, sort_into_cells
+from ..numerics.jit import kernel
+from ..numerics.jit.lanes import every, lane, load, where
+from ..numerics.jit.series import exp, log
 from ..numerics.shapes import lengths, random_in_ball
+from ..numerics.strips import FAR, in_cell_order, strip_at, ways_to, workspace
+from ..numerics.threads import in_chunks
+from ..numerics.walls import Walls
 from .ball_start import ball_parameters
 
 
@@ -74,11 +81,20 @@ class CuckerSmale(Swarm):
     # One step.
 
     def move(self) -> None:
-        p, velocity, pairs = self.p, self.agents["velocity"], self.neighbours(math.inf)
-        weight = p.coupling / max(1, self.count) * (p.core**2 + pairs.distance**2) ** -p.decay
-        gaps = velocity.take(pairs.j, axis=0) - velocity.take(pairs.i, axis=0)
+        velocity, cells = self.agents["velocity"], sort_into_cells(self.position, math.inf)
+        rows, pull = in_cell_order(cells, velocity, np.float64), np.empty_like(velocity)
+        in_chunks(
+            _pulls,
+            self.count,
+            cells,
+            self.walls,
+            self.constants,
+            rows,
+            pull,
+            grain=8 + 100_000 // max(1, self.count),
+        )
         self.agents["position"] += self.dt * velocity
-        self.agents["velocity"] = velocity + self.dt * pairs.sum(weight[:, None] * gaps)
+        self.agents["velocity"] = velocity + self.dt * self.p.coupling / max(1, self.count) * pull
 
     # Scales and drawing.
 
@@ -100,3 +116,23 @@ class CuckerSmale(Swarm):
         return math.sqrt(averages.mean(lengths(velocity - averages.mean_row(velocity)) ** 2))
 
     tangential = mills.tangential
+
+
+@kernel
+def _pulls(low: int, high: int, cells: Cells, walls: Walls, p: Any, velocity: Array, pull: Array) -> None:
+    """The sum over the birds in sight of (v_j - v_i) / (σ² + d²)^β. `velocity` has sorted rows of x and y."""
+    (runs, veil), zero, first = workspace(cells), every(0.0), low
+    while first < high:
+        strip, pull_x, pull_y = strip_at(cells, walls, math.inf, first, high, runs, veil, zero), zero, zero
+        own_x, own_y = load(velocity[0], first), load(velocity[1], first)
+        for j in range(np.uint64(len(pull))):
+            square = ways_to(cells, strip, veil, j)[2]
+            weight = where(square < FAR, exp(-p.decay * log(p.core**2 + square)), zero)
+            pull_x += weight * (velocity[0, j] - own_x)
+            pull_y += weight * (velocity[1, j] - own_y)
+        for k in range(strip.count):
+            pull[cells.order[first + k], 0], pull[cells.order[first + k], 1] = (
+                lane(pull_x, k),
+                lane(pull_y, k),
+            )
+        first += strip.count

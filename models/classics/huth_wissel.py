@@ -26,6 +26,7 @@ from ..bases.swarm import Swarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
 from ..measures import mills
+from ..numerics.jit import kernel
 from ..numerics.shapes import random_directions, random_in_ball, rotated
 from .ball_start import ball_parameters
 
@@ -104,16 +105,15 @@ class HuthWissel(Swarm):
     def _proposals(self, heading: Array) -> tuple[Array, Array, Array]:
         """Per heeded neighbour: the fish that heeds it, its rank from the front, and its turn."""
         p, pairs, facing = self.p, self.neighbours(self.p.sight), heading[:, 0] + 1j * heading[:, 1]
+        front, rank = _foremost(pairs.i, pairs.offset, heading, p.heeded)
+        pairs = pairs.where(front)
         back = facing[pairs.i].conj()
         bearing = np.angle((pairs.offset[:, 0] + 1j * pairs.offset[:, 1]) * back)
         parallel = np.angle(facing[pairs.j] * back)
         turn = np.where(pairs.distance < p.alignment_range, parallel, bearing)
         turn = np.where(pairs.distance < p.repulsion_range, parallel - np.copysign(np.pi / 2, parallel), turn)
-        order = np.lexsort((np.abs(bearing), pairs.i))
-        fish = pairs.i[order]
-        rank = np.arange(len(fish)) - np.searchsorted(fish, fish)
-        keep = (rank < p.heeded) & (np.abs(bearing[order]) <= math.radians(p.view_angle) / 2)
-        return fish[keep], rank[keep], turn[order][keep]
+        seen = np.abs(bearing) <= math.radians(p.view_angle) / 2
+        return pairs.i[seen], rank[seen], turn[seen]
 
     # Scales and drawing.
 
@@ -140,3 +140,25 @@ class HuthWissel(Swarm):
     # Metrics.
 
     tangential = mills.tangential
+
+
+@kernel
+def _foremost(fish: Array, offset: Array, heading: Array, most: int) -> tuple[Array, Array]:
+    """The pairs that are among each fish's `most` nearest to straight ahead, and their ranks. A fish's pairs come together."""
+    front, rank, keys = np.empty(len(fish), np.int64), np.empty(len(fish), np.int64), np.empty(len(fish))
+    first = end = 0
+    for pair in range(len(fish)):
+        if pair and fish[pair] != fish[pair - 1]:
+            first = end
+        x, y = heading[fish[pair], 0], heading[fish[pair], 1]
+        ahead, beside = (
+            offset[pair, 0] * x + offset[pair, 1] * y,
+            abs(offset[pair, 1] * x - offset[pair, 0] * y),
+        )
+        share = beside / (abs(ahead) + beside + 1e-300)
+        key, slot = share if ahead >= 0 else 2 - share, end  # it rises with the bearing
+        while slot > first and keys[slot - 1] > key:
+            front[slot], keys[slot], slot = front[slot - 1], keys[slot - 1], slot - 1
+        front[slot], keys[slot], rank[end] = pair, key, end - first
+        end = min(end + 1, first + most)
+    return front[:end], rank[:end]

@@ -14,7 +14,7 @@ aligns the particles: the start decides between a mill and a flock.
 """
 
 import math
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -22,9 +22,14 @@ from ..bases.swarm import Swarm
 from ..core.frame import Array, Zone
 from ..core.parameters import Parameter
 from ..measures import mills
+from ..numerics.cells import Cells, sort_into_cells
 from ..numerics.jit import kernel
+from ..numerics.jit.lanes import every, lane, root, where
+from ..numerics.jit.series import exp
 from ..numerics.shapes import lengths, random_directions, random_in_ball, unit
-from ..numerics.walls import Walls, confine, hidden
+from ..numerics.strips import FAR, strip_at, ways_to, workspace
+from ..numerics.threads import in_chunks
+from ..numerics.walls import Walls, confine
 from .ball_start import ball_parameters
 
 
@@ -70,6 +75,9 @@ class Morse(Swarm):
                   help="Added along x to each random unit heading at the start. 0 favours no direction."),
     )  # fmt: skip
 
+    def prepare(self) -> None:
+        self._last = np.zeros((0, 2)), np.zeros((0, 2))
+
     # The start.
 
     def start_positions(self, count: int, rng: np.random.Generator) -> Array:
@@ -91,10 +99,19 @@ class Morse(Swarm):
 
     def forces(self) -> Array:
         """The sum of the pair forces on each particle, (n, 2)."""
-        p = self.p
-        return _forces(
-            self.position, self.walls, p.attraction, p.attraction_range, p.repulsion, p.repulsion_range
-        )
+        if not np.array_equal(self._last[0], self.position):  # a step's second force is the next one's first
+            cells, force = sort_into_cells(self.position, math.inf), np.empty((self.count, 2))
+            in_chunks(
+                _forces,
+                self.count,
+                cells,
+                self.walls,
+                self.constants,
+                force,
+                grain=8 + 100_000 // max(1, self.count),
+            )
+            self._last = self.position.copy(), force
+        return self._last[1]
 
     def _propelled(self, velocity: Array, time: float) -> Array:
         """The velocities after this long under propulsion alone."""
@@ -129,22 +146,22 @@ class Morse(Swarm):
 
 
 @kernel
-def _forces(
-    position: Array, walls: Walls, pull: float, pull_range: float, push: float, push_range: float
-) -> Array:
-    force, walled = np.zeros((len(position), 2)), len(walls.segments) > 0
-    pull_rate, push_rate = 1 / pull_range, 1 / push_range
-    for i in range(len(position)):
-        x, y = position[i, 0], position[i, 1]
-        for j in range(i):
-            dx, dy = position[j, 0] - x, position[j, 1] - y
-            distance = math.sqrt(dx * dx + dy * dy)
-            if distance == 0 or (walled and hidden(walls, x, y, dx, dy)):
-                continue
-            inward = pull * pull_rate * math.exp(-distance * pull_rate)
-            scale = (inward - push * push_rate * math.exp(-distance * push_rate)) / distance
-            force[i, 0] += scale * dx
-            force[i, 1] += scale * dy
-            force[j, 0] -= scale * dx
-            force[j, 1] -= scale * dy
-    return force
+def _forces(low: int, high: int, cells: Cells, walls: Walls, p: Any, force: Array) -> None:
+    (runs, veil), zero, first = workspace(cells), every(0.0), low
+    pull_rate, push_rate = 1 / p.attraction_range, 1 / p.repulsion_range
+    while first < high:
+        strip, force_x, force_y = strip_at(cells, walls, math.inf, first, high, runs, veil, zero), zero, zero
+        for j in range(np.uint64(len(force))):
+            dx, dy, square = ways_to(cells, strip, veil, j)
+            distance = root(square)
+            inward = p.attraction * pull_rate * exp(-pull_rate * distance)
+            outward = p.repulsion * push_rate * exp(-push_rate * distance)
+            scale = where((square > 0) & (square < FAR), (inward - outward) / distance, zero)
+            force_x += scale * dx
+            force_y += scale * dy
+        for k in range(strip.count):
+            force[cells.order[first + k], 0], force[cells.order[first + k], 1] = (
+                lane(force_x, k),
+                lane(force_y, k),
+            )
+        first += strip.count

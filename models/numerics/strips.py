@@ -70,7 +70,10 @@ def strip_at(
 @kernel
 def _draw_veil(cells: Cells, walls: Walls, radius: float, strip: Strip, runs: Array, veil: Array) -> bool:
     """Returns whether any wall is near. Kept out of the inner loop, which then fits the processor's registers."""
-    clear, reach = strip.zero + FAR, 1.0001 * radius * radius  # within `clear`, squared, no wall stands
+    clear, reach = (
+        strip.zero + FAR,
+        min(1.0001 * radius * radius, 0.5 * FAR),
+    )  # within `clear`, squared, no wall stands
     for k in range(strip.count):
         x, y = np.float64(cells.x[strip.first + k]), np.float64(cells.y[strip.first + k])
         distance = nearest_wall(walls, x, y)[0]

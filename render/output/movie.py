@@ -109,9 +109,9 @@ class _Sink:
 class Movie:
     """Writes straight to `path`, so that what came before a kill or a full disk stays playable."""
 
-    def __init__(self, path: Path, fps: float) -> None:
-        """`path` must have passed `check_target`."""
-        self.path, self.frames = path, 0
+    def __init__(self, path: Path, fps: float, live: bool = False) -> None:
+        """`path` must have passed `check_target`. A `live` MP4 is a third larger, and takes a third less time."""
+        self.path, self.frames, self._live = path, 0, live
         self._suffix, self._rate = path.suffix.lower(), Fraction(fps).limit_denominator(1001)
         self._container: Any = None
 
@@ -172,7 +172,10 @@ class Movie:
         self._sink: Any = _Sink(self.path)
         options = _CONTAINER_OPTIONS[self._suffix] | {"flush_packets": "1"}
         self._container = av.open(self._sink, "w", self._suffix[1:], container_options=options)
-        stream = self._container.add_stream(CODECS[self._suffix], self._rate, _CODEC_OPTIONS[self._suffix])
+        haste = {"preset": "superfast"} if self._live and self._suffix == ".mp4" else {}
+        stream = self._container.add_stream(
+            CODECS[self._suffix], self._rate, _CODEC_OPTIONS[self._suffix] | haste
+        )
         codec = stream.codec_context
         codec.width, codec.height, codec.pix_fmt = first.width, first.height, first.format.name
         if self._suffix != ".gif":

@@ -12,7 +12,7 @@ import numpy as np
 from vispy import gloo
 
 from ...models.core.frame import Array, Glyph
-from . import driver
+from . import driver, specks
 from .lettering import text_mask
 from .painter import CLEAR, Painter, Rect
 from .texels import UNPACK_16_BITS, as_16_bits, part_that_fits
@@ -21,6 +21,7 @@ from .theme import Colour
 _SHADERS = Path(__file__).parent / "shaders"
 _QUAD = np.array([[0, -1], [1, -1], [1, 1], [0, -1], [1, 1], [0, 1]], np.float32)
 _MAX_LABELS = 300
+_MANY = 30_000  # specks, above which they are painted as one picture
 _SQUARE = (_QUAD * [2, 1] - [1, 0]).astype(np.float32)
 
 
@@ -43,6 +44,7 @@ class GlPainter(Painter):
         self._textures: OrderedDict[object, Any] = OrderedDict()
         self._fields: dict[object, tuple[Any, Array, object]] = {}
         self._label_shapes: WeakKeyDictionary[Any, tuple[int, ...]] = WeakKeyDictionary()
+        self._specks: Any = None
         self._clips: list[Rect] = []
 
     @cached_property
@@ -101,6 +103,11 @@ class GlPainter(Painter):
             "u_limits": (limits[0], 1 / (limits[1] - limits[0])),
             "u_colours": self._map(colours),
         }
+        if size < 2.5 and len(position) > _MANY and max(self._size) <= self.limits.texture:
+            self._paint_specks(
+                position, values, limits, colours, np.multiply(place, self.ratio), max(1, round(pixels))
+            )
+            return
         if size < 2.5:
             self._draw("speck", "speck", "points", vertices, u_pixels=max(1.0, round(pixels)), **shared)
             return
@@ -181,6 +188,35 @@ class GlPainter(Painter):
             u_rect=tuple(rect),
             u_colour=colour,
         )
+
+    def _paint_specks(
+        self,
+        position: Array,
+        values: Array,
+        limits: tuple[float, float],
+        colours: Array,
+        place: Array,
+        side: int,
+    ) -> None:
+        """Only the part of the target that the swarm covers is painted and drawn."""
+        corners = place[:2] + place[2:] * specks.extent(position)
+        low = np.clip(corners.min(axis=0) - side, 0, self._size).astype(int)
+        width, height = (np.clip(corners.max(axis=0) + side + 1, 0, self._size).astype(int) - low).tolist()
+        if width > 0 and height > 0:
+            picture = specks.painted(
+                position, values, limits, colours, place - [*low, 0, 0], side, (width, height)
+            )
+            self._specks = self._specks or gloo.Texture2D(picture)
+            self._specks.set_data(picture)
+            rect = Rect(*(value / self.ratio for value in (*low.tolist(), width, height)))
+            self._draw(
+                "flat",
+                "picture",
+                "triangles",
+                {"a_point": rect.triangles()},
+                u_picture=self._specks,
+                u_rect=tuple(rect),
+            )
 
     def _map(self, colours: Array) -> Any:
         key = colours.tobytes()

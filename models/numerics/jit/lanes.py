@@ -215,6 +215,25 @@ def rounded(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return _llvm(builder, "rint", values[0])
 
 
+@_primitive(lambda whole: whole == _Type(types.float64) and whole)
+def two_to(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """two_to(whole): for whole numbers from -1022 to 1023, in double precision."""
+    wide = ir.VectorType(ir.IntType(64), LANES)
+    biased = builder.fadd(values[0], ir.Constant(values[0].type, [2.0**52 + 1023] * LANES))
+    return builder.bitcast(
+        builder.shl(builder.bitcast(biased, wide), ir.Constant(wide, [52] * LANES)), values[0].type
+    )
+
+
+@_primitive(lambda positive: positive == _Type(types.float64) and positive)
+def exponent_of(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """exponent_of(positive): the logarithm to base 2, rounded down."""
+    wide, kind = ir.VectorType(ir.IntType(64), LANES), values[0].type
+    bits = builder.lshr(builder.bitcast(values[0], wide), ir.Constant(wide, [52] * LANES))
+    biased = builder.bitcast(builder.or_(bits, ir.Constant(wide, [0x433 << 52] * LANES)), kind)
+    return builder.fsub(biased, ir.Constant(kind, [2.0**52 + 1023] * LANES))
+
+
 @_primitive(lambda bits: bits == types.uint8 and _MASK)
 def mask_of(context: Any, builder: Any, call: Any, values: Any) -> Any:
     """mask_of(bits): lane k holds if bit k is set."""
