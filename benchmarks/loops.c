@@ -117,3 +117,18 @@ void boids(int steps, int n, float box, float sight, float space, float cohesion
         free(start);
     }
 }
+
+/* The crowd's first pass: what each walker feels of all within `sight`. Here hx and hy are the way that they want to go.
+   It leaves the density in the third row of `state`, and one number for the stream's narrowing and lean in the last. */
+void crowd(int steps, int n, float box, float sight, float *state, float *sorted, int *home) {
+    while (steps--) {
+        SORTED;
+        EACH_AGENT(vec density = {0}; vec inward = {0}; vec spread = {0}; vec lean = {0},
+                   vec nearness = kept(seen, 1 - square / (sight * sight)); vec beside = dy * hx[i] - dx * hy[i];
+                   vec sideways = kept(hx[i] * at(hx + j) + hy[i] * at(hy + j) > 0, nearness * nearness * beside);
+                   density += nearness * nearness; inward -= sideways * (at(hy + j) * hx[i] - at(hx + j) * hy[i]);
+                   spread += sideways * beside; lean += sideways,
+                   state[2 * row + i] = sum(density) - 1; state[3 * row + i] = sum(inward) / (0.1f + sum(spread)) + sum(lean))
+        free(start);
+    }
+}

@@ -7,11 +7,15 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
+from peers import hall
 from timing import Row, medians, shown, start
 
 from swarmscope.lab.running.run import Run
+from swarmscope.models.crowd.walking import following
+from swarmscope.models.numerics.threads import in_chunks
 
 
 @cache
@@ -82,3 +86,22 @@ def tight() -> Iterator[Row]:
     )
     _check(run, loop)
     yield _beside("Boids, 400", run, loop, 100, 4 * 16)
+    yield _crowd_pass()
+
+
+def _crowd_pass() -> Row:
+    """Ours does more: fear, walls, who is in the way and how to give way to them, all in double precision."""
+    run = hall()
+    run.advance_by(1)
+    model, calls = run.model, []
+    loop = _loop("crowd", run, 79.0, following.SIGHT)
+    density = np.sort(loop(1)[2]) * 3 / (np.pi * following.SIGHT**2)
+    with mock.patch.object(following, "in_chunks", lambda *call: (calls.append(call), in_chunks(*call))):
+        run.advance()
+    np.testing.assert_allclose(density, np.sort(calls[0][-1]["density"]), atol=1e-3)
+    source = np.ones(model.count * 4 * 16 // 2, np.uint8)
+    own, plain, copying = medians(lambda: in_chunks(*calls[0]), lambda: loop(1), source.copy, rounds=41)
+    measured = (
+        f"{shown(own)}; our C loop, for its sums alone: {shown(plain)}; moving its bytes: {shown(copying)}"
+    )
+    return Row("The crowd's neighbour pass, 10,000", measured, own / plain, 1.3, at_most=True)

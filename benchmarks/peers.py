@@ -1,6 +1,7 @@
 """Our kernels beside other packages', on one thread."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,7 +17,7 @@ def vicsek() -> Iterator[Row]:
     ours, side = start("vicsek", agents=100_000, density=4.0, sight=1.0), (100_000 / 4) ** 0.5
     particles = pyvicsek.initialize_random_particles(100_000, side, 0.03, 2, seed=1)
     peer = pyvicsek.Vicsek(side, particles, 1.0, 0.03, 0.5, seed=1)
-    yield against("Vicsek step, 100,000 agents", "pyvicsek", *medians(peer.step, ours.advance, rounds=21), 12)
+    yield against("Vicsek step, 100,000 agents", "pyvicsek", *medians(peer.step, ours.advance, rounds=21), 25)
 
 
 def boids() -> Iterator[Row]:
@@ -36,10 +37,10 @@ def boids() -> Iterator[Row]:
             steps(run, 100)()
 
     theirs, many = medians(peer, ours, rounds=5)
-    yield against("Boids, 400 birds, 100 steps", "Mesa", theirs, many / 500, 1000)
+    yield against("Boids, 400 birds, 100 steps", "Mesa", theirs, many / 500, 2000)
 
 
-def hall(agents: int = 10_000, attacker: bool = False, walking: str = "time-gap") -> Run:
+def hall(agents: int = 10_000, attacker: bool = False, **parameters: Any) -> Run:
     """A 77 m hall at 10,000 people, with a row of pillars and one 2 m exit."""
     side = 77 * (agents / 10_000) ** 0.5
     pillars = [shapely.Point(x, side - 8).buffer(0.5, quad_segs=2) for x in np.arange(7, side - 3, 7)]
@@ -51,7 +52,7 @@ def hall(agents: int = 10_000, attacker: bool = False, walking: str = "time-gap"
         "outline": shapely.box(0, 0, side, side).wkt,
         "objects": [{"kind": k, "shape": s.wkt} for k, s in objects],
     }
-    values = {"agents": agents, "walking": walking}
+    values = {"agents": agents, **parameters}
     return Run(from_table({"format": 1, "model": "crowd", "parameters": values, "world": world}))
 
 
@@ -73,18 +74,20 @@ def crowd() -> Iterator[Row]:
                 position=(x, y), journey_id=journey, stage_id=stage
             )
         )
-    second = round(1 / calm.model.dt)
+    second, equal = round(1 / calm.model.dt), hall(time_step=peer.delta_time())
     # Two seconds at a time, so that every route solve is counted, whatever its interval.
-    theirs, ours, ours_attacked = (
+    theirs, ours, ours_attacked, ours_equal = (
         seconds / 2
         for seconds in medians(
             lambda: peer.iterate(round(2 / peer.delta_time())),
             steps(calm, 2 * second),
             steps(attacked, 2 * second),
+            steps(equal, round(2 / peer.delta_time())),
             rounds=3,
         )
     )
-    yield against("10,000 people, a simulated second", "JuPedSim", theirs, ours, 50)
+    yield against("10,000 people, a simulated second", "JuPedSim", theirs, ours, 150)
+    yield against("The same at JuPedSim's step of 0.01 s", "JuPedSim", theirs, ours_equal, 20)
     yield against("The same with an attacker", "JuPedSim, without one", theirs, ours_attacked, 20)
 
 
@@ -112,7 +115,7 @@ def eikonal() -> Iterator[Row]:
         lambda: solve_dense(cost, goal, 0.1),
     )
     np.testing.assert_allclose(works[1](), works[0](), rtol=1e-4)
-    yield against("Eikonal, 512 × 512", "eikonalfm", *medians(*works, rounds=15), 4)
+    yield against("Eikonal, 512 × 512", "eikonalfm", *medians(*works, rounds=15), 8)
 
 
 def multipole() -> Iterator[Row]:
@@ -153,4 +156,4 @@ def kinetic() -> Iterator[Row]:
     )
     first = run.checkpoint()
     theirs, many = medians(peer.step, lambda: [(run.restore(first), steps(run, 10)()) for _ in range(10)])
-    yield against("Kinetic step, 64 × 64 × 64", "RK4 with an FFT per pair of angles", theirs, many / 100, 200)
+    yield against("Kinetic step, 64 × 64 × 64", "RK4 with an FFT per pair of angles", theirs, many / 100, 400)

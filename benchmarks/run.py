@@ -17,7 +17,7 @@ from swarmscope.models.numerics.threads import set_threads
 
 CASES = (
     peers.vicsek, peers.boids, peers.crowd, peers.walking, peers.eikonal, peers.multipole, peers.kinetic,
-    windows.drawing, scaling.threads, scaling.growth, scaling.memory, scaling.clumps, windows.window, windows.live,
+    windows.drawing, scaling.threads, scaling.growth, scaling.trees, scaling.memory, scaling.clumps, windows.window, windows.live,
     windows.launch, windows.first_launch, loading.tracks, scaling.migration, fitting.fit, scaling.neighbours, loops.tight, costs.sweep, costs.models,
 )  # fmt: skip
 

@@ -1,5 +1,6 @@
 """How the cost grows with agents, clumps and threads."""
 
+import math
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -7,10 +8,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import shapely
 from peers import hall
 from timing import Row, medians, shown, start, steps
 
 from swarmscope.lab.running.run import Checkpoint, Run
+from swarmscope.lab.scenario.file import from_table
 from swarmscope.models.numerics.nearest import find_nearest
 from swarmscope.models.numerics.pairs import find_pairs
 from swarmscope.models.numerics.threads import set_threads
@@ -39,21 +42,60 @@ def _thread_gain(work: str, make: Callable[[], Run], count: int, target: float) 
 
 def threads() -> Iterator[Row]:
     for name, make in _LARGE.items():
-        yield _thread_gain(f"Two threads, 100,000 {name}", partial(make, 100_000), 2, 1.6)
+        yield _thread_gain(f"Two threads, 100,000 {name}", partial(make, 100_000), 2, 1.8)
     for name in ("crowd/real-doorway", "hunt/fear-wave", "capelin/double-ring"):
         yield _thread_gain(f"Two threads, `{name}`", partial(start, name), 15, 0.95)
 
 
+def _among_pillars(agents: int) -> Run:
+    """1,000 pillars, which cover the same share of the box at any size."""
+    side = (agents / 4) ** 0.5
+    centres = np.random.default_rng(1).uniform(0.02 * side, 0.98 * side, (1000, 2))
+    objects = [
+        {"kind": "obstacle", "shape": disc.wkt}
+        for disc in shapely.buffer(shapely.points(centres), side / 200)
+    ]
+    return Run(
+        from_table(
+            {"format": 1, "model": "vicsek", "parameters": {"agents": agents}, "world": {"objects": objects}}
+        )
+    )
+
+
+def _in_clumps(agents: int) -> Run:
+    """Clumps of 1,000, which are 25 times as dense as the mean."""
+    run, rng = start("vicsek", agents=agents), np.random.default_rng(1)
+    centres = rng.uniform(10, run.model.side - 10, (agents // 1000, 2))
+    run.model.position[:] = np.repeat(centres, 1000, axis=0) + rng.uniform(-1.6, 1.6, (agents, 2))
+    return run
+
+
 def growth() -> Iterator[Row]:
-    for name, agents, most in (
-        ("Vicsek", 100_000, 12),
-        ("locust", 100_000, 12),
-        ("crowd", 10_000, 12),
-        ("hunt", 10_000, 15),
+    for name, make, agents in (
+        ("Vicsek", _LARGE["Vicsek"], 100_000),
+        ("Vicsek in dense clumps", _in_clumps, 100_000),
+        ("Vicsek among 1,000 pillars", _among_pillars, 100_000),
+        ("Locust", _LARGE["locust"], 100_000),
+        ("Crowd", hall, 10_000),
+        ("Hunt", _LARGE["hunt"], 10_000),
     ):
-        few, many = medians(*(steps(_LARGE[name](count), 3) for count in (agents, 10 * agents)), rounds=5)
-        work = f"{name.capitalize()}, {agents:,} to {10 * agents:,}"
-        yield Row(work, f"{shown(few / 3)} to {shown(many / 3)} a step", many / few, most, at_most=True)
+        few, many = medians(*(steps(make(count), 3) for count in (agents, 10 * agents)), rounds=5)
+        work = f"{name}, {agents:,} to {10 * agents:,}"
+        yield Row(work, f"{shown(few / 3)} to {shown(many / 3)} a step", many / few, 11, at_most=True)
+
+
+def trees() -> Iterator[Row]:
+    """The laws that multipoles do not suit. The ring force is summed twice in a step."""
+    for work, name, values in (
+        ("A hunt in 3-D", "hunt", {"dimensions": 3}),
+        ("A hunt with one-way fear", "hunt", {"one_way": True}),
+        ("The ring force", "ring", {"force": "ring", "appetite": 0.0, "flight": 0.0}),
+    ):
+        run = start(name, agents=200_000, **values)
+        if name == "hunt":
+            run.model.agents["fear"][:] = 0.5 * run.model.uniform()
+        (seconds,) = medians(run.advance, rounds=1)
+        yield Row(work, "a step of 200,000 prey", seconds, math.nan, "s")
 
 
 def memory() -> Iterator[Row]:

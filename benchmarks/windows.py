@@ -51,7 +51,7 @@ def drawing() -> Iterator[Row]:
         "vispy Markers",
         markers - empty,
         ours - empty,
-        3,
+        6,
     )
 
 

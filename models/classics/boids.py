@@ -125,21 +125,17 @@ def _step(
     far_pull, near_pull = every(single(p.cohesion)), single(p.cohesion - p.separation)
     facing_x, facing_y = facing[0], facing[1]
     while first < high:
-        strip, sum_x, sum_y, seen = (
-            strip_at(cells, walls, p.sight, first, high, runs, veil, zero),
-            zero,
-            zero,
-            zero,
-        )
+        strip = strip_at(cells, walls, p.sight, first, high, runs, veil, zero)
+        sum_x = sum_y = along_x = along_y = seen = zero
         for run in range(strip.runs):
             for j in range(runs[run, 0], runs[run, 1]):
                 dx, dy, square = ways_to(cells, strip, veil, j)
-                in_sight, pull = square < far, where(square < near, near_pull, far_pull)
-                sum_x += where(in_sight, pull * dx + match * facing_x[j], zero)
-                sum_y += where(in_sight, pull * dy + match * facing_y[j], zero)
-                seen += where(in_sight, 1, zero)
-        store(sums[0], first - low, sum_x)
-        store(sums[1], first - low, sum_y)
+                in_sight = where(square < far, 1, zero)
+                pull = where(square < far, where(square < near, near_pull, far_pull), zero)
+                sum_x, sum_y, seen = sum_x + pull * dx, sum_y + pull * dy, seen + in_sight
+                along_x, along_y = along_x + in_sight * facing_x[j], along_y + in_sight * facing_y[j]
+        store(sums[0], first - low, sum_x + match * along_x)
+        store(sums[1], first - low, sum_y + match * along_y)
         store(sums[2], first - low, seen)
         first += strip.count
     for k in range(high - low):
