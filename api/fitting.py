@@ -10,10 +10,10 @@ from typing import Any
 
 from ..lab.fitting import folder
 from ..lab.fitting.answer import Answer, answers, summary_of, written
+from ..lab.fitting.inference.unknowns import Range
 from ..lab.fitting.problem import Options
 from ..lab.fitting.request import Request, read_source, request
 from ..lab.fitting.search import DETERMINED, Round
-from ..lab.fitting.unknowns import Range
 from ..lab.fitting.workers import Workers
 from ..lab.scenario.file import to_toml
 from ..lab.scenario.scenario import Scenario

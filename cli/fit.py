@@ -60,9 +60,9 @@ def fit(
     """Fit a model to tracks, and say how well it fits."""
     from ..api.fitting import carry_out
     from ..lab.fitting.folder import REPORT
+    from ..lab.fitting.inference.unknowns import parse_free
     from ..lab.fitting.problem import Options
     from ..lab.fitting.request import read_source, request
-    from ..lab.fitting.unknowns import parse_free
     from ..lab.tracks.samples import Choices
 
     if workers and scheduler:

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QPushButton
 from ...api.fitting import carry_out
 from ...lab import plugins
 from ...lab.fitting.answer import Answer
-from ...lab.fitting.arena import is_for_people
 from ...lab.fitting.folder import REPORT, journal_in
 from ...lab.fitting.request import EXAMPLE, Request, Source, read_source, request
 from ...lab.fitting.search import Round
 from ...lab.fitting.showing import side_by_side
+from ...lab.fitting.staging.arena import is_for_people
 from ...lab.scenario.file import load_scenario
 from ...lab.scenario.presets import FIRST
 from ...lab.scenario.scenario import Scenario

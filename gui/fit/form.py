@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QSpinBox, QWidget
 
+from ...lab.fitting.inference.unknowns import LENGTH_SCALE, TIME_SCALE
 from ...lab.fitting.problem import RUNS, Options
-from ...lab.fitting.unknowns import LENGTH_SCALE, TIME_SCALE
 from ...models.numerics.threads import available
 from ..dialogs.form import NumberEntry
 from ..widgets.basics import Choice, Section, column, plain_label, row, tip

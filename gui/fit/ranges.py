@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit
 
+from ...lab.fitting.inference.unknowns import Range, declaration
 from ...lab.fitting.problem import Options, usual_ranges
 from ...lab.fitting.request import Source
-from ...lab.fitting.unknowns import Range, declaration
 from ...lab.scenario.scenario import Scenario
 from ...models.core.errors import InputError, at
 from ...models.core.parameters import Parameter

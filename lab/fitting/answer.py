@@ -11,8 +11,8 @@ from ..files.phrases import counted
 from ..output.summary import versions
 from ..scenario.scenario import Scenario
 from .folder import FORMAT
+from .measuring.recording import Recording, Stretch
 from .problem import Problem
-from .recording import Recording, Stretch
 from .search import DETERMINED, UNDETERMINED, UNSETTLED, Estimate, Found, Round, search
 from .verdict import TOLERANCE, Comparison, compare, number
 from .workers import Workers

@@ -17,12 +17,13 @@ from ..running.run import Run
 from ..scenario.scenario import Scenario
 from ..scenario.schema import Expect
 from ..tracks.replay import REPLAYS
-from . import scales, unknowns
-from .arena import WALLS, Arena, arena_for, can_have_walls, seems_walled, with_ends_as_recorded
-from .measures import curves, measure_of, ruler_of, summaries
-from .observations import Ruler, observe
-from .recording import Clip, Recording, Stretch
-from .unknowns import LENGTH_SCALE, TIME_SCALE, Range, Unknown
+from .inference import unknowns
+from .inference.unknowns import LENGTH_SCALE, TIME_SCALE, Range, Unknown
+from .measuring.measures import curves, measure_of, ruler_of, summaries
+from .measuring.observations import Ruler, observe
+from .measuring.recording import Clip, Recording, Stretch
+from .staging import scales
+from .staging.arena import WALLS, Arena, arena_for, can_have_walls, seems_walled, with_ends_as_recorded
 
 RUNS = Parameter("runs", 320, 20, 100_000, help="How many simulations the fit may use.")
 _STEPS = ((25, 60, 250, 500), (600, 240, 240, 120))  # head counts, and the steps that a run takes with each

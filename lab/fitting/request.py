@@ -12,10 +12,10 @@ from ..scenario.scenario import Scenario
 from ..tracks import report
 from ..tracks.reading import files_of, read_tracks
 from ..tracks.samples import Choices
-from .arena import is_for_people
+from .inference.unknowns import Range, declaration
+from .measuring.recording import Recording
 from .problem import Options, Problem, pose
-from .recording import Recording
-from .unknowns import Range, declaration
+from .staging.arena import is_for_people
 
 EXAMPLE = "sunbleak"
 EXAMPLE_FILE = Path(__file__).parent / "example" / "sunbleak.npy"

@@ -9,11 +9,11 @@ import numpy as np
 from ...models.core.errors import RunError
 from ...models.core.frame import Array
 from ...models.numerics.blas import one_blas_thread
-from .measures import TURNOVER, WEIGHTS
-from .posterior import Posterior, even_points, infer
+from .inference.posterior import Posterior, even_points, infer
+from .inference.unknowns import Unknown
+from .measuring.measures import TURNOVER, WEIGHTS
 from .problem import Problem, Setup
 from .simulating import Job, Outcome
-from .unknowns import Unknown
 
 DETERMINED, UNDETERMINED, AT_EDGE, UNSETTLED = (
     "determined",

@@ -12,8 +12,8 @@ from ...models.observed import place
 from .. import plugins
 from ..running.run import Run
 from ..scenario.scenario import Scenario
+from .measuring.recording import Clip, Stretch
 from .problem import Seen, Setup, seen_in
-from .recording import Clip, Stretch
 
 
 @dataclass(frozen=True)

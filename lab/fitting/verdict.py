@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ...models.core.frame import Array
-from .measures import MEASURES, TURNOVER, Measure, axis_of, measure_of
-from .observations import Ruler
+from .measuring.measures import MEASURES, TURNOVER, Measure, axis_of, measure_of
+from .measuring.observations import Ruler
 from .problem import Seen
 from .search import compared
 

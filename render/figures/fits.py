@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...lab.fitting.answer import Answer
-from ...lab.fitting.measures import axis_of
-from ...lab.fitting.observations import Ruler
+from ...lab.fitting.measuring.measures import axis_of
+from ...lab.fitting.measuring.observations import Ruler
 from ...lab.fitting.verdict import Comparison
 from ..visuals.legends import titled
 from ..visuals.painter import Rect

@@ -5,9 +5,9 @@ import pytest
 from fits import posed, write_run
 from support import advance, start
 
-from swarmscope.lab.fitting.neighbours import surroundings
-from swarmscope.lab.fitting.observations import Ruler, observe
-from swarmscope.lab.fitting.recording import Clip
+from swarmscope.lab.fitting.measuring.neighbours import surroundings
+from swarmscope.lab.fitting.measuring.observations import Ruler, observe
+from swarmscope.lab.fitting.measuring.recording import Clip
 from swarmscope.lab.fitting.simulating import Job, simulate
 from swarmscope.models.observed import place
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from swarmscope.lab.fitting.posterior import infer
+from swarmscope.lab.fitting.inference.posterior import infer
 
 NONE = np.zeros((0, 2))
 

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from scipy.special import logsumexp, ndtri
 from scipy.stats import qmc
 
-from ...models.core.frame import Array
+from ....models.core.frame import Array
 from .emulator import Emulator, chosen_powers, emulate
 
 _DISCREPANCIES = np.geomspace(3e-4, 3, 28)  # standard deviations, all equally likely beforehand

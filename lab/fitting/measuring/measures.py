@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...models.core.frame import Array
-from ...models.measures import averages
+from ....models.core.frame import Array
+from ....models.measures import averages
 from .observations import RINGS, SPANS, Observations, Ruler, observe
 from .recording import Clip, Recording
 

@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...models.core.frame import Array
-from ...models.core.world import WorldObject
-from ...models.measures.groups import group_labels
-from ...models.numerics.shapes import unit
-from .recording import Recording
+from ....models.core.frame import Array
+from ....models.core.world import WorldObject
+from ....models.measures.groups import group_labels
+from ....models.numerics.shapes import unit
+from ..measuring.recording import Recording
 
 # In usual distances to the nearest neighbour, which for people are about 0.6 m.
 _MARGIN, _SMOOTHING, _ONE_DOOR = 0.5, 1.2, 2.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.core.frame import Array
+from ....models.core.frame import Array
 
 _SIGNIFICANT = 16.0  # a term's t², in at least one of the summaries
 _RUNS_A_TERM = 5

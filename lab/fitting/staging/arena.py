@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...models.core.errors import InputError
-from ...models.core.frame import Array, Box
-from ...models.core.world import World, WorldObject
-from ..running.run import Run
-from ..scenario.events import checked_object
-from ..scenario.scenario import Scenario
+from ....models.core.errors import InputError
+from ....models.core.frame import Array, Box
+from ....models.core.world import World, WorldObject
+from ...running.run import Run
+from ...scenario.events import checked_object
+from ...scenario.scenario import Scenario
+from ..measuring.recording import Recording
 from . import doors
-from .recording import Recording
 
 WALLS = ("auto", "hull", "none")
 _SOME = 20_000

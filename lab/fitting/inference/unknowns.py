@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.core.errors import InputError
-from ...models.core.frame import Array
-from ...models.core.parameters import Parameter
-from ..scenario.scenario import Scenario
+from ....models.core.errors import InputError
+from ....models.core.frame import Array
+from ....models.core.parameters import Parameter
+from ...scenario.scenario import Scenario
 
 MOST = 8
 LENGTH_SCALE = Parameter(

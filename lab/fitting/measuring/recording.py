@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.core.errors import InputError
-from ...models.core.frame import Array, Box
-from ...models.measures.arrangement import nearest_distances
-from ...models.numerics.cells import shortest
-from ...models.numerics.shapes import lengths
-from ..files.phrases import counted
-from ..tracks.tracks import Tracks, linked
+from ....models.core.errors import InputError
+from ....models.core.frame import Array, Box
+from ....models.measures.arrangement import nearest_distances
+from ....models.numerics.cells import shortest
+from ....models.numerics.shapes import lengths
+from ...files.phrases import counted
+from ...tracks.tracks import Tracks, linked
 
 _LEAST_FRAMES, _LEAST_STEPS = 20, 200
 _STRIDE = 0.35  # s: people sway, so their velocity is taken over about a stride

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.core.frame import Array, Box
-from ...models.numerics.jit import kernel
+from ....models.core.frame import Array, Box
+from ....models.numerics.jit import kernel
 
 _MOST_FOCAL = 250  # in a frame
 

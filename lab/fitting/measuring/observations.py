@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.core.frame import Array
-from ...models.measures import arrangement, averages
-from ...models.numerics.cells import shortest
-from ...models.numerics.shapes import lengths, unit
+from ....models.core.frame import Array
+from ....models.measures import arrangement, averages
+from ....models.numerics.cells import shortest
+from ....models.numerics.shapes import lengths, unit
 from .neighbours import in_space, surroundings
 from .recording import Clip
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from ...models.bases.agents import AgentModel
-from ...models.core.errors import InputError
-from ..files.units import METRES, metres_per
-from ..scenario.scenario import Scenario
-from .recording import Recording
+from ....models.bases.agents import AgentModel
+from ....models.core.errors import InputError
+from ...files.units import METRES, metres_per
+from ...scenario.scenario import Scenario
+from ..measuring.recording import Recording
 
 _SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
 _PLAUSIBLE = (1 / 50, 5)  # the distance to the nearest neighbour, in a model's reaches

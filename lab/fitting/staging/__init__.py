@@ -1,0 +1,1 @@
+"""Gives a model the walls, doors, box and units of a recording."""
