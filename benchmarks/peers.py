@@ -137,7 +137,7 @@ def multipole() -> Iterator[Row]:
         "All-pairs 1/r force, 100,000 points",
         "pyfmmlib",
         *medians(peer, lambda: all_pairs_force(points), rounds=5),
-        8,
+        50,
     )
 
 
