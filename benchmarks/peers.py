@@ -1,6 +1,10 @@
 """Our kernels beside other packages', on one thread."""
 
+import os
+import sys
 from collections.abc import Iterator
+from pathlib import Path
+from subprocess import PIPE, Popen
 from typing import Any
 
 import numpy as np
@@ -9,6 +13,16 @@ from timing import Row, against, medians, start, steps
 
 from swarmscope.lab.running.run import Run
 from swarmscope.lab.scenario.file import from_table
+
+# fmm2dpy needs NumPy 1, so it has a folder and a process of its own. It sums once for each line that it is sent.
+_NUMPY_1 = Path(sys.prefix, "fmm2dpy")
+_FMM2D = """
+import sys, fmm2dpy, numpy as np
+points = np.random.default_rng(1).random((100_000, 2)).T.copy("F")
+for _ in sys.stdin:
+    fmm2dpy.rfmm2d(eps=1e-3, sources=points, charges=np.ones(100_000), pg=2)
+    print(flush=True)
+"""
 
 
 def vicsek() -> Iterator[Row]:
@@ -58,6 +72,7 @@ def hall(agents: int = 10_000, attacker: bool = False, **parameters: Any) -> Run
 
 def crowd() -> Iterator[Row]:
     import jupedsim
+    import pyrvo
 
     calm, attacked = hall(), hall(attacker=True)
     world = calm.scenario.world
@@ -74,12 +89,17 @@ def crowd() -> Iterator[Row]:
                 position=(x, y), journey_id=journey, stage_id=stage
             )
         )
+    orca = pyrvo.RVOSimulator(calm.model.dt, 1.5, 10, 2.0, 2.0, 0.2, 1.34)
+    for x, y in calm.model.position.tolist():
+        way = np.array([38.5 - x, 77 - y])
+        orca.set_agent_pref_velocity(orca.add_agent((x, y)), tuple(1.34 * way / np.hypot(*way)))
     second, equal = round(1 / calm.model.dt), hall(time_step=peer.delta_time())
     # Two seconds at a time, so that every route solve is counted, whatever its interval.
-    theirs, ours, ours_attacked, ours_equal = (
+    theirs, avoiding, ours, ours_attacked, ours_equal = (
         seconds / 2
         for seconds in medians(
             lambda: peer.iterate(round(2 / peer.delta_time())),
+            lambda: [orca.do_step() for _ in range(2 * second)],
             steps(calm, 2 * second),
             steps(attacked, 2 * second),
             steps(equal, round(2 / peer.delta_time())),
@@ -89,6 +109,7 @@ def crowd() -> Iterator[Row]:
     yield against("10,000 people, a simulated second", "JuPedSim", theirs, ours, 150)
     yield against("The same at JuPedSim's step of 0.01 s", "JuPedSim", theirs, ours_equal, 20)
     yield against("The same with an attacker", "JuPedSim, without one", theirs, ours_attacked, 20)
+    yield against("10,000 people, a simulated second", "RVO2, with no routes or walls", avoiding, ours, 1)
 
 
 def walking() -> Iterator[Row]:
@@ -133,12 +154,17 @@ def multipole() -> Iterator[Row]:
             "g", iprec=1, kernel=pyfmmlib.LaplaceKernel(), sources=points, mop_charge=np.ones(len(points))
         )
 
-    yield against(
-        "All-pairs 1/r force, 100,000 points",
-        "pyfmmlib",
-        *medians(peer, lambda: all_pairs_force(points), rounds=5),
-        50,
-    )
+    work = "All-pairs 1/r force, 100,000 points"
+    yield against(work, "pyfmmlib", *medians(peer, lambda: all_pairs_force(points), rounds=5), 50)
+    if not _NUMPY_1.exists():
+        return
+    environment = os.environ | {"PYTHONPATH": str(_NUMPY_1)}
+    with Popen([sys.executable, "-c", _FMM2D], stdin=PIPE, stdout=PIPE, bufsize=0, env=environment) as other:
+
+        def ask() -> None:
+            assert other.stdin and other.stdout and other.stdin.write(b"\n") and other.stdout.readline()
+
+        yield against(work, "fmm2dpy", *medians(ask, lambda: all_pairs_force(points)), 50)
 
 
 def kinetic() -> Iterator[Row]:

@@ -87,7 +87,12 @@ def window() -> Iterator[Row]:
 def live() -> Iterator[Row]:
     with _screen() as measure:
         (speed,), (rate, wait) = measure("windows.py", "_recording"), measure("windows.py", "_million")
-    yield Row("Live recording of the first screen at 720p", "against real time", speed, 1)
+    yield Row(
+        "Live recording of the first screen at 720p",
+        "against real time, which it never outruns",
+        round(speed, 2),
+        1,
+    )
     measured = f"it shows {rate:.1f} frames a second; the longest wait for the controls"
     yield Row("1,000,000 Vicsek particles in the window", measured, 1000 * wait, 100, "ms", at_most=True)
 

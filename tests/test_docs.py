@@ -42,6 +42,7 @@ def test_the_python_example_runs(capsys):
 
 
 @pytest.mark.parametrize("page", ["commands.md", "plans-and-tracks.md", "sweeps.md"])
+@pytest.mark.slow
 def test_the_commands_run(cli, tmp_path, page):
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line)

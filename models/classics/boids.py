@@ -130,10 +130,12 @@ def _step(
         for run in range(strip.runs):
             for j in range(runs[run, 0], runs[run, 1]):
                 dx, dy, square = ways_to(cells, strip, veil, j)
-                in_sight = where(square < far, 1, zero)
-                pull = where(square < far, where(square < near, near_pull, far_pull), zero)
-                sum_x, sum_y, seen = sum_x + pull * dx, sum_y + pull * dy, seen + in_sight
-                along_x, along_y = along_x + in_sight * facing_x[j], along_y + in_sight * facing_y[j]
+                in_sight, pull = square < far, where(square < near, near_pull, far_pull)
+                sum_x = where(in_sight, sum_x + pull * dx, sum_x)
+                sum_y = where(in_sight, sum_y + pull * dy, sum_y)
+                along_x = where(in_sight, along_x + facing_x[j], along_x)
+                along_y = where(in_sight, along_y + facing_y[j], along_y)
+                seen = where(in_sight, seen + 1, seen)
         store(sums[0], first - low, sum_x + match * along_x)
         store(sums[1], first - low, sum_y + match * along_y)
         store(sums[2], first - low, seen)

@@ -125,9 +125,9 @@ def _step(
         strip, sum_x, sum_y = strip_at(cells, walls, sight, first, high, runs, veil, zero), zero, zero
         for run in range(strip.runs):
             for j in range(runs[run, 0], runs[run, 1]):
-                near = where(ways_to(cells, strip, veil, j)[2] < sight * sight, 1, zero)
-                sum_x += near * along_x[j]
-                sum_y += near * along_y[j]
+                near = ways_to(cells, strip, veil, j)[2] < sight * sight
+                sum_x = where(near, sum_x + along_x[j], sum_x)
+                sum_y = where(near, sum_y + along_y[j], sum_y)
         store(turned[0], first - low, sum_x)
         store(turned[1], first - low, sum_y)
         first += strip.count

@@ -15,12 +15,13 @@ import numpy as np
 from ..core.frame import Array, Grid
 from ..numerics.convolution import bearing_filters
 from ..numerics.jit import helper, kernel
+from ..numerics.jit.lanes import WIDE, Lanes, load_wide, store, wide
 from ..numerics.threads import in_chunks
 from .rules import Ring, Rule, coupling
 
 MOST_TURNS = 300.0  # per animal and step
 _TURNS_PER_SUBSTEP = 1.5  # the midpoint rule is stable up to 2
-_LANES = 64  # cells that turn together; their harmonics fit the first-level cache
+_LANES = 2 * WIDE  # cells that turn together; their harmonics fit the first-level cache
 
 
 @lru_cache(maxsize=12)
@@ -66,7 +67,9 @@ class Turning:
                 np.column_stack([n, first + p, self._highest + n - p + m, self._highest + n + p - m])
             )
         by_harmonic = np.argsort(np.concatenate(terms)[:, 0], kind="stable")
-        self._terms = (2 * _LANES * np.concatenate(terms)[by_harmonic]).astype(np.uint64)
+        table = np.concatenate(terms)[by_harmonic]
+        self._terms = (2 * _LANES * table[:, 1:]).astype(np.uint32)
+        self._firsts = np.searchsorted(table[:, 0], np.arange(harmonics + 1))
         self._weights = np.concatenate(weights)[by_harmonic].astype(np.float32)
         self._rates = np.array(
             [(first, *_bound(rule)) for (rule, _), first in zip(rules, firsts, strict=True)], float
@@ -79,17 +82,25 @@ class Turning:
         """
         flat = [array.reshape(2 * len(array), -1) for array in (harmonics, sensed, change)]
         fastest = np.empty(math.ceil(flat[0].shape[1] / _LANES))
-        tables = self._terms, self._weights, self._rates, self._highest
-        in_chunks(_turn_blocks, len(fastest), *flat, *tables, dt, fastest, grain=16)
+        tables = self._firsts, self._terms, self._weights, self._rates, self._highest
+        in_chunks(_turn_blocks, len(fastest), *flat, *tables, dt, fastest, grain=32)
         return float(fastest.max())
+
+
+@helper
+def _copy(source: Array, origin: int, target: Array, to: int, count: int) -> None:
+    if count == _LANES:
+        for cell in range(0, _LANES, WIDE):
+            store(target, to + cell, load_wide(source, origin + cell))
+    else:
+        for cell in range(count):
+            target[to + cell] = source[origin + cell]
 
 
 @helper
 def _gather(source: Array, first: int, count: int, block: Array, start: int) -> None:
     for row in range(len(source)):
-        to, origin = np.uint64(start + row * _LANES), np.uint64(first)
-        for lane in range(np.uint64(count)):
-            block[to + lane] = source[row, origin + lane]
+        _copy(source[row], first, block, start + row * _LANES, count)
 
 
 @helper
@@ -107,41 +118,53 @@ def _fastest_rate(sensed: Array, rates: Array, count: int) -> float:
     return fastest
 
 
-@kernel(fast=True)
-def _slope(u: Array, sensed: Array, terms: Array, weights: Array, highest: int, slope: Array) -> None:
-    """Q of one block. `u` has room for `highest` harmonics below 0 and as many zeros above the last."""
-    # A fixed lane count and unsigned indices are what let the compiler vectorise these loops.
-    lanes = np.uint64(_LANES)
+@helper
+def _term(u: Array, sensed: Array, term: Array, weight: Array, cell: int) -> tuple[Lanes, Lanes]:
+    """B(n, p) S_p U_(n-p) + B(n, -p) S_-p U_(n+p), for `WIDE` cells from `cell` on."""
+    at, lower, upper, plus, minus = term[0] + cell, term[1] + cell, term[2] + cell, weight[0], weight[1]
+    low_re, low_im = plus * load_wide(u, lower), plus * load_wide(u, lower + _LANES)
+    up_re, up_im = minus * load_wide(u, upper), minus * load_wide(u, upper + _LANES)
+    s_re, s_im = load_wide(sensed, at), load_wide(sensed, at + _LANES)
+    return s_re * (low_re + up_re) - s_im * (low_im - up_im), s_re * (low_im + up_im) + s_im * (
+        low_re - up_re
+    )
+
+
+@kernel
+def _advance(
+    start: Array, u: Array, dt: np.float32, sensed: Array, firsts: Array, terms: Array, weights: Array, highest: int,
+    end: Array,
+) -> None:  # fmt: skip
+    """end = start + dt Q(u), in one block. Each has room for `highest` harmonics below 0, and as many zeros above."""
     for n in range(1, highest + 1):
-        above, below = np.uint64(2 * _LANES * (highest + n)), np.uint64(2 * _LANES * (highest - n))
-        for c in range(lanes):
-            u[below + c], u[below + lanes + c] = u[above + c], -u[above + lanes + c]
-    for c in range(len(slope)):
-        slope[c] = 0
-    for t in range(len(terms)):
-        to, at, lower, upper = terms[t, 0], terms[t, 1], terms[t, 2], terms[t, 3]
-        plus, minus = weights[t, 0], weights[t, 1]
-        for c in range(lanes):
-            d = c + lanes
-            low_re, low_im = plus * u[lower + c], plus * u[lower + d]
-            up_re, up_im = minus * u[upper + c], minus * u[upper + d]
-            s_re, s_im = sensed[at + c], sensed[at + d]
-            re = slope[to + c] + s_re * (low_re + up_re) - s_im * (low_im - up_im)
-            im = slope[to + d] + s_re * (low_im + up_im) + s_im * (low_re - up_re)
-            slope[to + c], slope[to + d] = re, im
+        above, below = 2 * _LANES * (highest + n), 2 * _LANES * (highest - n)
+        for cell in range(0, _LANES, WIDE):
+            store(u, below + cell, load_wide(u, above + cell))
+            store(u, below + _LANES + cell, -load_wide(u, above + _LANES + cell))
+    for n in range(len(firsts) - 1):
+        left_re = left_im = right_re = right_im = wide(np.float32(0))
+        for t in range(np.uint64(firsts[n]), np.uint64(firsts[n + 1])):
+            re, im = _term(u, sensed, terms[t], weights[t], 0)
+            left_re, left_im = left_re + re, left_im + im
+            re, im = _term(u, sensed, terms[t], weights[t], WIDE)
+            right_re, right_im = right_re + re, right_im + im
+        at = 2 * _LANES * (highest + n)
+        for slope in (left_re, right_re, left_im, right_im):
+            store(end, at, load_wide(start, at) + dt * slope)
+            at += WIDE
 
 
 @kernel(fast=True)
 def _turn_blocks(
-    low: int, high: int, source: Array, sensed: Array, change: Array, terms: Array, weights: Array,
+    low: int, high: int, source: Array, sensed: Array, change: Array, firsts: Array, terms: Array, weights: Array,
     rates: Array, highest: int, dt: float, fastest: Array,
 ) -> None:  # fmt: skip
     """Each block takes as many midpoint substeps as its own fastest cell needs."""
-    size, margin = len(source) * _LANES, 2 * _LANES * highest
-    work = np.zeros(3 * size + 4 * margin + len(sensed) * _LANES, np.float32)
-    now, midway = work[: size + 2 * margin], work[size + 2 * margin : 2 * size + 4 * margin]
-    slope, seen = work[2 * size + 4 * margin : 3 * size + 4 * margin], work[3 * size + 4 * margin :]
-    inner = np.uint64(margin)
+    margin = 2 * _LANES * highest
+    size = len(source) * _LANES + 2 * margin
+    work = np.zeros(2 * size + len(sensed) * _LANES + WIDE, np.float32)
+    work = work[np.int64(-work.ctypes.data % 64) // 4 :]  # a load across two cache lines takes twice as long
+    now, midway, seen = work[:size], work[size : 2 * size], work[2 * size :]
     for block in range(low, high):
         first = block * _LANES
         count = min(_LANES, source.shape[1] - first)
@@ -151,16 +174,12 @@ def _turn_blocks(
         substeps = max(1, math.ceil(min(fastest[block] * dt, MOST_TURNS) / _TURNS_PER_SUBSTEP))
         half, whole = np.float32(dt / substeps / 2), np.float32(dt / substeps)
         for _ in range(substeps):
-            _slope(now, seen, terms, weights, highest, slope)
-            for c in range(np.uint64(size)):
-                midway[inner + c] = now[inner + c] + half * slope[c]
-            _slope(midway, seen, terms, weights, highest, slope)
-            for c in range(np.uint64(size)):
-                now[inner + c] += whole * slope[c]
+            _advance(now, now, half, seen, firsts, terms, weights, highest, midway)
+            _advance(now, midway, whole, seen, firsts, terms, weights, highest, now)
+        _gather(source[: len(change)], first, count, midway, margin)
+        for at in range(margin, margin + len(change) * _LANES, WIDE):
+            store(midway, at, load_wide(now, at) - load_wide(midway, at))
+        for row in range(len(change)):
+            _copy(midway, margin + row * _LANES, change[row], first, count)
         for row in range(len(source)):
-            origin, to = np.uint64(margin + row * _LANES), np.uint64(first)
-            if row < len(change):
-                for lane in range(np.uint64(count)):
-                    change[row, to + lane] = now[origin + lane] - source[row, to + lane]
-            for lane in range(np.uint64(count)):
-                source[row, to + lane] = now[origin + lane]
+            _copy(now, margin + row * _LANES, source[row], first, count)

@@ -11,7 +11,7 @@ the agent itself included. In 3-D the cells are columns, which is correct and su
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from ..core.errors import RunError
 from ..core.frame import Array, Box
 from .jit import helper, kernel
 from .jit.lanes import LANES
+
+_BLOCK = 32  # agents, whom `wrap` looks over at once
 
 
 class Cells(NamedTuple):
@@ -123,7 +125,7 @@ def find_runs(cells: Cells, cell: int, runs: Array) -> int:
 
 
 @helper
-def find_wide_runs(cells: Cells, row: int, column: int, span: int, runs: Array) -> int:
+def find_wide_runs(cells: Cells, row: Any, column: Any, span: int, runs: Array) -> int:
     """The same around `span` cells of one row."""
     nx, ny, start, count = cells.nx, cells.ny, cells.start, 0
     first, last = (0, ny - 1) if ny <= 3 else (row - 1, row + 1)
@@ -155,10 +157,15 @@ def nearest_image(offset: float, period: float) -> float:
 @kernel
 def wrap(position: Array, torus: Box) -> None:
     """Bring positions into the half-open box, in place."""
-    for axis in range(min(2, position.shape[1])):
-        low, high = torus[axis], torus[axis + 2]
-        if high > low:
-            for i in range(len(position)):
+    (count, dimensions), flat = position.shape, position.ravel()
+    bottom, top = max(torus[0], torus[1]), min(torus[2], torus[3])
+    for first in range(0, count, _BLOCK):
+        end, inside = min(first + _BLOCK, count), True
+        for k in range(np.uint64(first * dimensions), np.uint64(end * dimensions)):  # this vectorises
+            inside &= (bottom <= flat[k]) & (flat[k] < top)
+        for axis in range(0 if inside else min(2, dimensions)):
+            low, high = torus[axis], torus[axis + 2]
+            for i in range(first, end if high > low else first):
                 if not ((low <= position[i, axis]) & (position[i, axis] < high)):
                     position[i, axis] = low + (position[i, axis] - low) % (high - low)
                     if position[i, axis] >= high or position[i, axis] < low:  # rounding

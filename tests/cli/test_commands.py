@@ -128,6 +128,7 @@ def test_fields_over_time_carry_their_axes(cli):
         assert np.nansum(file["density"][0]) * 0.1**2 == pytest.approx(100, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_bits(cli, tmp_path):
     arguments = ["run", "crowd/real-corridor", "--steps", 5000, "--trajectories", "--every", 7, "--out"]
     with subprocess.Popen(command(*arguments, "killed"), env=environment()) as process:

@@ -14,6 +14,7 @@ from swarmscope.render.output.movie import Movie
 ROOM = "crowd/attacker"
 
 
+@pytest.mark.slow
 def test_an_odd_size_plays_with_every_frame_and_is_not_stretched(tmp_path):
     common = ["record", ROOM, "--size", "801x601", "--frames", 12, "--out"]
     assert (
@@ -68,6 +69,7 @@ def test_a_full_disk_leaves_a_playable_movie(tmp_path, suffix):
 
 
 @pytest.mark.parametrize("how", ["kill"] if sys.platform == "win32" else ["kill", "terminate"])
+@pytest.mark.slow
 def test_a_killed_recording_plays_up_to_there(tmp_path, how):
     path = tmp_path / "a.mp4"
     arguments = command("record", ROOM, "--size", "320x240", "--frames", 100_000, "--out", path)
@@ -80,6 +82,7 @@ def test_a_killed_recording_plays_up_to_there(tmp_path, how):
     assert len(movie_frames(path)) >= (30 if how == "kill" else 40)
 
 
+@pytest.mark.slow
 def test_a_cancelled_film_is_closed_properly(tmp_path):
     def cancel_soon(done, total):
         if done == 20:
@@ -93,6 +96,7 @@ def test_a_cancelled_film_is_closed_properly(tmp_path):
         assert 20 <= container.streams.video[0].frames < 200  # only closing writes this count
 
 
+@pytest.mark.slow
 def test_a_comparison_with_a_plot_in_the_light_theme(tmp_path):
     extras = [
         "--beside",
@@ -113,6 +117,7 @@ def test_a_comparison_with_a_plot_in_the_light_theme(tmp_path):
     assert (np.abs(pixels[550:] - [22, 104, 201]).max(axis=2) < 30).sum() > 500  # the first run's curve
 
 
+@pytest.mark.slow
 def test_the_atlas_has_a_picture_and_figures_for_every_kind_of_view(tmp_path):
     names = ["crowd/scare-at-door", "eftimie/stationary-plateau", "couzin/torus-3d"]
     result = swarmscope("verify", *names, "--seeds", 1, "--out", tmp_path)
@@ -123,6 +128,7 @@ def test_the_atlas_has_a_picture_and_figures_for_every_kind_of_view(tmp_path):
         assert np.asarray(Image.open(path))[100:-100, 200:-200].std() > 10
 
 
+@pytest.mark.slow
 def test_frames_replace_an_earlier_film_only_and_a_title_without_a_font_is_noted(tmp_path):
     film = "record", "vicsek", "--out", tmp_path, "--size", "96x64", "--frames"
     (tmp_path / "mine.png").touch()

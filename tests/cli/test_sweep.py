@@ -51,6 +51,7 @@ def expected():
     ]
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_with_no_row_lost_or_doubled(cli, tmp_path, expected):
     out = tmp_path / "out"
     with subprocess.Popen(command(*SWEEP, out, "--workers", 1), env=environment()) as process:
@@ -69,6 +70,7 @@ def test_an_interrupted_sweep_resumes_with_no_row_lost_or_doubled(cli, tmp_path,
     assert cell.margin == pytest.approx(4.303 * cell.figures.std(ddof=1) / 3**0.5, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_real_scheduler_loses_nothing_when_a_worker_is_killed(tmp_path, expected):
     def dask(*arguments):
         loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -102,6 +104,7 @@ def test_a_real_scheduler_loses_nothing_when_a_worker_is_killed(tmp_path, expect
     assert [float(row["evacuation_time"]) for row in rows(tmp_path / "out")] == expected
 
 
+@pytest.mark.slow
 def test_a_failed_run_gets_an_error_row_and_the_rest_finish(cli, tmp_path):
     outcome = cli(
         "sweep", "crowd/attacker", "--vary", "agents=10,5000,20", "--steps", 5, "--workers", 1, "--out", "out"

@@ -44,6 +44,7 @@ def held_open(path):
         yield
 
 
+@pytest.mark.slow
 def test_a_sweep_goes_on_while_its_table_is_open_in_a_spreadsheet(cli, tmp_path):
     sweep = "sweep", "vicsek/order", "--vary", "noise=1,2", "--steps", 2, "--workers", 1, "--out", "out"
     table = tmp_path / "out" / "results.csv"

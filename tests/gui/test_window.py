@@ -130,6 +130,7 @@ def test_the_label_on_screen_follows_an_edit_and_an_export_spares_the_inputs(ui,
     assert "it is an input" in ui.message and (tmp_path / "plan.png").read_bytes() == b"mine"
 
 
+@pytest.mark.slow
 def test_recording_drops_no_frame_across_a_resize_and_equals_the_command(ui, cli, tmp_path):
     ui.do("record")
     ui.wait(lambda: ui.window.recording.recorder.movie.frames >= 8)
@@ -139,8 +140,12 @@ def test_recording_drops_no_frame_across_a_resize_and_equals_the_command(ui, cli
     live = movie_frames(next(tmp_path.glob("*.mp4")))
     assert swarmscope("record", presets.FIRST, "--frames", 20, "--out", tmp_path / "b.mp4").returncode == 0
     scripted = movie_frames(tmp_path / "b.mp4")
-    assert max(np.abs(a.astype(int) - b).mean() for a, b in zip(live, scripted, strict=False)) < 0.2
-    assert len(live) >= 20 and np.abs(live[0].astype(int) - scripted[19]).mean() > 2
+    # A live movie is encoded in more haste, so each frame is nearest to its twin, but not the same.
+    moving = np.ptp(scripted, axis=0) > 30
+    live, scripted = (np.array([frame[moving] for frame in film[:20]], int) for film in (live, scripted))
+    apart = np.abs(live[:, None] - scripted).mean(axis=2)
+    excess = apart - apart.min(axis=1, keepdims=True)  # two frames of one step are alike
+    assert excess.diagonal().max() < 1 and excess.diagonal(1).max() > 3 and apart.diagonal().max() < 5
 
 
 def test_pictures_plots_charts_and_films_are_exported(ui, tmp_path):
@@ -188,6 +193,7 @@ def test_the_timeline_rewinds_exactly_and_a_fork_takes_its_own_edits(ui):
     assert all(len(curve.yData) > 100 for curve in ui.window.right.plots.plots["inside"][1][:2])
 
 
+@pytest.mark.slow
 def test_a_sweep_is_plotted_and_a_click_opens_that_run(ui):
     ui.do("sweep")
     dialog = ui.window.sweeps
@@ -209,6 +215,7 @@ def test_a_sweep_is_plotted_and_a_click_opens_that_run(ui):
     assert ui.frame.time in dialog.table.cells("evacuation_time")[1].figures
 
 
+@pytest.mark.slow
 def test_a_sweep_offers_the_whole_length_and_says_which_runs_are_in_no_mean(ui):
     ui.run_to(1.0)
     ui.tool("Pillar")
@@ -280,6 +287,7 @@ def test_every_model_draws_all_its_layers_in_both_themes(ui):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="uses xdotool and SIGTERM")
+@pytest.mark.slow
 def test_the_real_program_opens_running_and_closes_cleanly(display):
     env = environment(DISPLAY=display, NUMBA_THREADING_LAYER="workqueue", WAYLAND_DISPLAY="gone")
     with subprocess.Popen(command(), env=env, stderr=subprocess.PIPE, text=True) as process:

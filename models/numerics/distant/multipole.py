@@ -12,7 +12,20 @@ import numpy as np
 
 from ...core.frame import Array
 from ..jit import helper, kernel
-from ..jit.lanes import LANES, every, lane, like, load, store, total, with_lane
+from ..jit.lanes import (
+    LANES,
+    WIDE,
+    every,
+    inverse,
+    lane,
+    like,
+    load,
+    load_wide,
+    store,
+    total,
+    wide,
+    with_lane,
+)
 from ..threads import in_chunks
 from .tree import MAX_DEPTH, Tree, build_tree
 
@@ -242,7 +255,7 @@ def _walk(
 @kernel
 def _from_centres(tree: Tree) -> Array:
     """Rows of x and y: each sorted point's offset from the centre of its leaf."""
-    places = np.zeros((2, len(tree.x) + LANES), single)
+    places = np.zeros((2, len(tree.x) + WIDE), single)
     for node in range(len(tree.first)):
         for i in range(np.uint64(tree.first[node]), np.uint64(0 if tree.second[node] else tree.end[node])):
             places[0, i], places[1, i] = (
@@ -258,9 +271,9 @@ def _finish_leaf(
     softening: float, eps: float, sums: Array,
 ) -> None:  # fmt: skip
     """Add the `near` leaves, point by point, to the series."""
-    zero, xs, ys = every(single(0)), places[0], places[1]
-    for first in range(tree.first[node], tree.end[node], LANES):
-        own_x, own_y = load(xs, first), load(ys, first)
+    zero, xs, ys = wide(single(0)), places[0], places[1]
+    for first in range(tree.first[node], tree.end[node], WIDE):
+        own_x, own_y = load_wide(xs, first), load_wide(ys, first)
         force_x = force_y = weight = weighted = zero
         for leaf in near:
             shift = tree.centre[node] - tree.centre[leaf]
@@ -268,18 +281,18 @@ def _finish_leaf(
             begin, end = np.uint64(tree.first[leaf]), np.uint64(tree.end[leaf])
             for j in range(begin, end):
                 dx, dy = x - xs[j], y - ys[j]
-                scale = 1 / (dx * dx + (dy * dy + softening))
+                scale = inverse(dx * dx + (dy * dy + softening))
                 force_x += scale * dx
                 force_y += scale * dy
             for j in range(begin, end if len(values) else begin):
                 dx, dy = x - xs[j], y - ys[j]
-                scale = 1 / (dx * dx + (dy * dy + eps))
+                scale = inverse(dx * dx + (dy * dy + eps))
                 weight += scale
                 weighted += scale * values[j]
-        x, y, real, imag = like(own_x, every(0.0)), like(own_y, every(0.0)), every(0.0), every(0.0)
+        x, y, real, imag = like(own_x, wide(0.0)), like(own_y, wide(0.0)), wide(0.0), wide(0.0)
         for k in range(TERMS - 1, -1, -1):
             real, imag = real * x - imag * y + local[k].real, real * y + imag * x + local[k].imag
-        for k in range(min(LANES, tree.end[node] - first)):
+        for k in range(min(WIDE, tree.end[node] - first)):
             row = np.uint64(tree.order[first + k])
             sums[row, 0], sums[row, 1] = lane(force_x, k) + lane(real, k), lane(force_y, k) - lane(imag, k)
             if len(values):

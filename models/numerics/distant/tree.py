@@ -8,7 +8,7 @@ import numpy as np
 from ...core.frame import Array
 from ..jit import helper, kernel
 
-LEAF = 40
+LEAF = 48
 MAX_DEPTH = 66  # one level per bit of a key, and the root
 _AXIS_BITS, _ROW_BITS = 21, 22
 MAX_POINTS = 2**_ROW_BITS

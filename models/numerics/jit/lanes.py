@@ -6,6 +6,8 @@
 
 Arithmetic works lane by lane, and a plain number stands for eight of itself. LLVM turns that into the
 instructions of any processor. These functions exist only inside kernels, and check no index.
+
+`wide` and `load_wide` give sixteen numbers, for loops that can fill them. They allow arithmetic, `inverse`, `lane`, `like` and `store`.
 """
 
 import operator
@@ -18,15 +20,15 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model
 
-LANES = 8
+LANES, WIDE = 8, 16
 Lanes = Any
 _INDEX = ir.IntType(32)
 
 
 class _Type(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"lanes({dtype})")
+    def __init__(self, dtype: Any, width: int = LANES) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(f"lanes({dtype}, {width})")
 
 
 _MASK = _Type(types.boolean)
@@ -35,7 +37,9 @@ _MASK = _Type(types.boolean)
 @register_model(_Type)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Type) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES))
+        super().__init__(
+            manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.width)
+        )
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: _Type) -> Any:
@@ -43,7 +47,7 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: _Type) -
         return value
     vector = ir.Constant(context.get_value_type(wanted), ir.Undefined)
     first = builder.insert_element(vector, context.cast(builder, value, given, wanted.dtype), _INDEX(0))
-    return builder.shuffle_vector(first, vector, ir.Constant(ir.VectorType(_INDEX, LANES), None))
+    return builder.shuffle_vector(first, vector, ir.Constant(ir.VectorType(_INDEX, wanted.width), None))
 
 
 def _common(*given: Any) -> Any:
@@ -119,10 +123,10 @@ def _llvm(builder: Any, name: str, vector: Any) -> Any:
     )
 
 
-def _address(context: Any, builder: Any, call: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, call: Any, values: Any, width: int = LANES) -> Any:
     array, offset = context.make_array(call.args[0])(context, builder, values[0]), values[1]
     item = builder.gep(array.data, [context.cast(builder, offset, call.args[1], types.intp)])
-    return builder.bitcast(item, context.get_value_type(_Type(call.args[0].dtype)).as_pointer())
+    return builder.bitcast(item, context.get_value_type(_Type(call.args[0].dtype, width)).as_pointer())
 
 
 @_primitive(lambda number: _Type(types.float32 if number == types.float32 else types.float64))
@@ -137,10 +141,21 @@ def load(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return builder.load(_address(context, builder, call, values), align=4)
 
 
-@_primitive(lambda array, first, lanes: array.layout == "C" and lanes == _Type(array.dtype) and types.none)
+@_primitive(lambda number: _Type(number, WIDE))
+def wide(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """wide(number): like `every`."""
+    return _spread(context, builder, values[0], call.args[0], call.return_type)
+
+
+@_primitive(lambda array, first: array.layout == "C" and _Type(array.dtype, WIDE))
+def load_wide(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.load(_address(context, builder, call, values, WIDE), align=4)
+
+
+@_primitive(lambda array, first, lanes: array.layout == "C" and lanes.dtype == array.dtype and types.none)
 def store(context: Any, builder: Any, call: Any, values: Any) -> Any:
     """store(array, first, lanes)"""
-    builder.store(values[2], _address(context, builder, call, values), align=4)
+    builder.store(values[2], _address(context, builder, call, values, call.args[2].width), align=4)
     return context.get_dummy_value()
 
 
@@ -208,6 +223,13 @@ def most(context: Any, builder: Any, call: Any, values: Any) -> Any:
 @_primitive(_common)
 def root(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return _llvm(builder, "sqrt", values[0])
+
+
+@_primitive(_common)
+def inverse(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    """inverse(lanes): 1 / lanes but for the last bit or two, for finite numbers other than 0. It spares a division."""
+    one = ir.Constant(values[0].type, [1.0] * call.return_type.width)
+    return builder.fdiv(one, values[0], flags=["arcp", "ninf", "contract"])
 
 
 @_primitive(_common)

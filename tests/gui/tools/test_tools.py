@@ -149,6 +149,7 @@ def test_in_3d_a_drag_orbits_and_a_click_places_a_predator(ui):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="uses xdotool")
 @pytest.mark.parametrize("scale", ["1", "1.5", "2"])
+@pytest.mark.slow
 def test_a_click_lands_within_a_pixel_after_zoom_and_pan(display, scale):
     env = environment(DISPLAY=display, QT_SCALE_FACTOR=scale, PYTHONPATH=str(ROOT / "tests"))
     miss = subprocess.check_output(
