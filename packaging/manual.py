@@ -27,7 +27,7 @@ _PAGES = {
 _SWARM = "start_positions new_agents move start reach count dt neighbours uniform normal rng breed spawn die"
 _RETURNED = (
     "api.tables.Table api.sweeping.Sweep api.tracks.Tracks api.catalogue.Presets api.pictures.Figure "
-    "api.pictures.Recording models.numerics.pairs.Pairs"
+    "api.pictures.Recording api.fitting.Fit models.numerics.pairs.Pairs"
 )
 _STYLE = """
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(12rem, 1fr)); gap: 1rem; font-size: .7rem }

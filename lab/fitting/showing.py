@@ -26,7 +26,16 @@ def side_by_side(answer: Answer, source: Source) -> list[Scenario]:
         fitted, answer.found.setup.ruler.radius / length, [item.unknown.key for item in answer.estimates]
     )
     pace = max(1.0, 8 * source.recording.interval * (source.recording.interval > 0.5)) / time
-    view = {"pace": pace, "trails": False, "follow": fitted.view.follow and fitted.world.outline is None}
+    view: dict[str, object] = {
+        "pace": pace,
+        "trails": False,
+        "follow": fitted.view.follow and fitted.world.outline is None,
+    }
+    if length != 1:  # the two sides then measure lengths in different units, and must not share an axis
+        view["plots"] = [
+            name for name in ("polarisation", "rotation") if name in fitted.model.quantities("metric")
+        ]
+    fitted = replace(fitted, about=fitted.about.model_copy(update={"title": "Fitted model"}))
     return [replace(item, view=item.view.model_copy(update=view)) for item in (real, fitted)]
 
 

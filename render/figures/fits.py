@@ -40,9 +40,7 @@ def draw_fit(sheet: Sheet, answer: Answer) -> None:
             sheet.text(
                 item.measure.label + " (not fitted)" * (not item.measure.fitted), x, y + 0.6 * em, bold=True
             )
-        words = (
-            f"{'Time kept out' if item.kept_out else 'Fitted time'}: {'fails' if item.fails else 'agrees'}"
-        )
+        words = f"{'Time kept out' if item.kept_out else 'Fitted time'}: {'fails' if item.fails else 'no clear miss'}"
         sheet.text(words, x, y + 1.8 * em, color=theme.danger if item.fails else theme.faint)
         _panel(sheet, Rect(x, y + 2.6 * em, width - em, height - 3 * em), item, answer.found.setup.ruler)
     sheet.top = top + math.ceil(2 * len(measures) / _COLUMNS) * height
@@ -62,6 +60,9 @@ def _panel(sheet: Sheet, rect: Rect, item: Comparison, ruler: Ruler) -> None:
         axes.set_xscale("log")
         axes.set_xticks([float(f"{value:.1g}") for value in axis[::3]])
         axes.xaxis.set_major_formatter(labels)
+        if measure.name == "company" and real.max() > 0:  # or the near counts would vanish
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter("{x:g}")
         axes.minorticks_off()
     axes.fill_between(
         axis, runs.min(axis=0), runs.max(axis=0), color=sheet.theme.cool, alpha=0.25, linewidth=0
