@@ -9,11 +9,20 @@ from shapely import affinity
 
 from ...lab.scenario.events import Add, Change, Remove, kind_named
 from ...models.core.frame import Frame, Inspection
-from ...models.core.world import WorldObject
+from ...models.core.parameters import Parameter
+from ...models.core.world import World, WorldObject
 from ...render.scenes.scene import Scene
 from ..widgets.basics import column, holding, icon_button, plain_label, row, tip
 from ..widgets.editors import Editor
 from .placing import Placing, numbers_of
+
+
+def _with_ids(option: Parameter, world: World, item: WorldObject) -> Parameter:
+    """An optional text that is named after a kind of object, such as an entrance's `exit`, offers those objects."""
+    if option.default != "" or option.choices or not (others := world.of_kind(option.name)):
+        return option
+    ids = ["", *(other.id for other in others), str(item.options[option.name])]
+    return replace(option, choices=tuple(dict.fromkeys(ids)))
 
 
 class Inspector(QWidget):
@@ -56,7 +65,10 @@ class Inspector(QWidget):
 
     def _show_object(self, scene: Scene, frame: Frame, item: WorldObject) -> None:
         self._item, self._world, self._spacing = item, frame.world, (frame.box[2] - frame.box[0]) / 20
-        subject = scene.model, item.id, item.kind, list(numbers_of(item.shape))
+        options = [
+            _with_ids(option, frame.world, item) for option in kind_named(scene.model, item.kind).options
+        ]
+        subject = scene.model, item.id, item.kind, list(numbers_of(item.shape)), options
         if self._subject != subject:
             delete = icon_button(
                 "delete-outline", "Delete (Del)", lambda: self.edited.emit(Remove(item.id), None)
@@ -67,7 +79,7 @@ class Inspector(QWidget):
             title = plain_label(item.id, look="heading")
             title.setMinimumWidth(40)
             layout = column(row(title, None, self.duplicate, delete), self.placing, spacing=3)
-            for option in kind_named(scene.model, item.kind).options:
+            for option in options:
                 editor = self.editors[option.name] = Editor(option, option.default, scene.unit(option.unit))
                 editor.changed.connect(
                     lambda key, value, gesture: self.edited.emit(

@@ -114,7 +114,7 @@ class Editor(QWidget):
             self.check.clicked.connect(self._commit)
             return self.check
         if parameter.choices:
-            self.choice = Choice(((choice, choice) for choice in parameter.choices), self._commit)
+            self.choice = Choice(((choice or "any", choice) for choice in parameter.choices), self._commit)
             self.choice.setFixedWidth(104)
             return self.choice
         self.entry = QLineEdit() if isinstance(parameter.default, str) else NumberField()

@@ -39,6 +39,20 @@ def test_an_entrance_a_slow_zone_and_a_timed_exit_are_drawn_act_and_are_saved(ui
     assert kinds == ["exit", "entrance", "slow", "exit"]
 
 
+def test_an_entrance_is_bound_to_an_exit_from_a_list(ui):
+    ui.open(lobby())
+    choose(ui, "Entrance", under="Start")
+    ui.drag((0, 1), (0, 3))
+    ui.tool("Select")
+    ui.click(0, 2)
+    choice = ui.window.right.inspector.editors["exit"].choice
+    assert [choice.itemText(k) for k in range(choice.count())] == ["any", "exit-1"]
+    choice.setCurrentIndex(1)
+    choice.activated.emit(1)
+    ui.settle()
+    assert ui.frame.world.of_kind("entrance")[0].options["exit"] == "exit-1"
+
+
 def test_an_entrance_off_the_floor_is_refused_in_words(ui):
     ui.open(lobby())
     choose(ui, "Entrance", under="Start")
