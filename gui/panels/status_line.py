@@ -4,12 +4,13 @@ import math
 from time import perf_counter
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from ..engine.engine import Engine
 from ..files.recording import Recording
 from ..viewer import Viewer
 from ..widgets.basics import plain_label
+from ..widgets.busy import BusyBar
 from .task_bar import TaskBar
 
 
@@ -27,8 +28,7 @@ class StatusLine(QStatusBar):
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setIndent(6)
         self.addWidget(self.hint, 1)
-        self.busy = QProgressBar(maximum=0)
-        self.busy.setFixedSize(110, 14)
+        self.busy = BusyBar()
         for widget in (tasks, self.place, self.state, self.busy):
             self.addPermanentWidget(widget)
         self.busy.hide()

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QWidget
 
 from ..dialogs.questions import ask
 from ..engine.tasks import Report, Task
 from ..widgets.basics import icon_button, plain_label
+from ..widgets.busy import BusyBar
 from ..widgets.messages import Messages
 
 
@@ -20,9 +21,7 @@ class TaskBar(QWidget):
         self.running: dict[Task, tuple[str, QWidget, Callable[[Any], object]]] = {}
 
     def start(self, label: str, work: Callable[[Report], Any], then: Callable[[Any], object]) -> Task:
-        task, row, bar = Task(work), QWidget(), QProgressBar()
-        bar.setRange(0, 0)
-        bar.setFixedSize(110, 14)
+        task, row, bar = Task(work), QWidget(), BusyBar()
         layout = QHBoxLayout(row)
         layout.setContentsMargins(0, 0, 0, 0)
         cancel = icon_button("close", "Cancel", task.cancel)
@@ -52,9 +51,8 @@ class TaskBar(QWidget):
 
     def _on_progress(self, percent: int) -> None:
         task: Any = self.sender()
-        if task in self.running and (bar := self.running[task][1].findChild(QProgressBar)):
-            bar.setRange(0, 100)
-            bar.setValue(percent)
+        if task in self.running and (bar := self.running[task][1].findChild(BusyBar)):
+            bar.show_progress(percent)
 
     def _on_finished(self) -> None:
         task: Any = self.sender()

@@ -17,6 +17,7 @@ from support import command, environment, movie_frames, scenario, swarmscope, wa
 
 from swarmscope.gui.dialogs.help_pages import Page
 from swarmscope.gui.engine.commands import SetSpeed
+from swarmscope.gui.widgets.busy import BusyBar
 from swarmscope.lab.scenario import presets
 from swarmscope.lab.scenario.events import Set
 from swarmscope.lab.scenario.file import load_scenario
@@ -300,3 +301,18 @@ def test_the_real_program_opens_running_and_closes_cleanly(display):
         )
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 0 and "Traceback" not in process.stderr.read()
+
+
+def test_the_bar_of_a_long_wait_moves_but_seldom_redraws(ui):
+    class Counted(BusyBar):
+        drawn = []
+
+        def paintEvent(self, event):
+            self.drawn.append(self.value())
+            super().paintEvent(event)
+
+    ui.window.statusBar().addPermanentWidget(bar := Counted())
+    ui.wait(lambda: bar.drawn and bar.drawn[-1] >= 30)
+    assert len(bar.drawn) < 10
+    bar.show_progress(7)
+    assert bar.text() == "7%"
