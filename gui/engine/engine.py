@@ -9,7 +9,7 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any, assert_never
 
-from PySide6.QtCore import QThread, Signal
+from PySide6.QtCore import QThread, QTimer, Signal
 
 from ...lab.plugins import blame, explain
 from ...lab.running.session import Session
@@ -54,7 +54,7 @@ class Engine(QThread):
     published = Signal(object)
     failed = Signal(str)
     said = Signal(str)
-    _answered = Signal(object, object)
+    _post = Signal(object, object)  # what to call in the GUI thread, and with what
 
     def __init__(self) -> None:
         super().__init__()
@@ -64,7 +64,12 @@ class Engine(QThread):
         self._commands: deque[tuple[Command, Answer | None]] = deque()
         self._wake = threading.Condition()
         self._alive, self._window_ready = True, True
-        self._answered.connect(self._answer)
+        # Qt can go on delivering queued signals for as long as they come, and a recording would then lock out the
+        # mouse. So they wait here for a timer, which takes its turn with the other events.
+        self._inbox: deque[tuple[Answer, Any]] = deque()
+        self._delivery = QTimer(self, singleShot=True, interval=0)
+        self._delivery.timeout.connect(self._deliver)
+        self._post.connect(self._receive)
         # The rest belongs to the thread.
         self._session: Session | None = None
         self._observers = [Observer(), Observer()]
@@ -101,9 +106,18 @@ class Engine(QThread):
             self._wake.notify()
         self.wait()
 
-    def _answer(self, then: Answer, result: Any) -> None:
-        if self._alive:
-            then(result)
+    def _receive(self, then: Answer, result: Any) -> None:
+        self._inbox.append((then, result))
+        if not self._delivery.isActive():
+            self._delivery.start()
+
+    def _deliver(self) -> None:
+        for _ in range(len(self._inbox)):
+            if self._alive and self._inbox:  # a dialog on the way may have let the rest through
+                then, result = self._inbox.popleft()
+                if self._inbox:
+                    self._delivery.start()
+                then(result)
 
     # In the thread.
 
@@ -131,7 +145,7 @@ class Engine(QThread):
     def _report(self, error: Exception, prefix: str = "") -> None:
         if not (isinstance(error, InputError | RunError) or blame(error)):
             logging.getLogger(__name__).error("unexpected error", exc_info=error)
-        self.failed.emit(prefix + explain(error))
+        self._post.emit(self.failed.emit, prefix + explain(error))
 
     def _obey(self) -> None:
         for _ in range(len(self._commands)):
@@ -141,7 +155,7 @@ class Engine(QThread):
             try:
                 result = self._carry_out(command)
                 if then:
-                    self._answered.emit(then, result)
+                    self._post.emit(then, result)
             except Exception as error:
                 self._report(error)
             self._commands_done += 1
@@ -193,7 +207,7 @@ class Engine(QThread):
             case Step():
                 self._playing = False
                 if reason := session.finished():
-                    self.said.emit(reason)
+                    self._post.emit(self.said.emit, reason)
                 else:
                     session.advance_to(session.next_time())
             case Seek(time, then_play):
@@ -221,7 +235,9 @@ class Engine(QThread):
                 action = session.edit(slot, action, gesture)
                 shape = action.item.shape if isinstance(action, Add) else getattr(action, "shape", None)
                 if shape is not None and timeline.run.model.world.misses(shape):
-                    self.failed.emit("That lies wholly outside the room. Undo takes it back.")
+                    self._post.emit(
+                        self.failed.emit, "That lies wholly outside the room. Undo takes it back."
+                    )
                 return action
             case SetView(_, view, generation):
                 if generation == self._generation:
@@ -266,10 +282,10 @@ class Engine(QThread):
         stall = session.stalled()
         if reason := session.finished():
             self._playing, self._changed = False, True
-            self.said.emit(f"{reason} Play starts again.")
+            self._post.emit(self.said.emit, f"{reason} Play starts again.")
         elif stall and not self._stall_told:
             self._playing, self._changed = False, True
-            self.failed.emit(f"Paused: {stall}")
+            self._post.emit(self.failed.emit, f"Paused: {stall}")
         self._stall_told = bool(stall)
         return idle
 
@@ -317,4 +333,4 @@ class Engine(QThread):
             (last - first) / (last_seen - first_seen) / session.pace if len(self._progress) > 5 else math.nan
         )
         details = self._playing, self._seeking is not None, session.pace, speed, for_movie
-        self.published.emit(Snapshot(runs, self._generation, self._commands_done, *details))
+        self._post.emit(self.published.emit, Snapshot(runs, self._generation, self._commands_done, *details))

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from driver import LEFT, Driver
 from PIL import Image
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 from support import command, environment, movie_frames, scenario, swarmscope, wait_for
 
 from swarmscope.gui.dialogs.help_pages import Page
@@ -316,3 +316,19 @@ def test_the_bar_of_a_long_wait_moves_but_seldom_redraws(ui):
     assert len(bar.drawn) < 10
     bar.show_progress(7)
     assert bar.text() == "7%"
+
+
+def test_a_recording_that_outruns_the_window_leaves_the_controls_their_turn(ui):
+    shown = []
+
+    def slowly():
+        if len(shown) < 20:
+            shown.append(time.sleep(0.06))
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # as layouts do
+
+    ui.do("record")
+    ui.wait(lambda: ui.window.recording.frames > 2)
+    ui.viewer.advanced.connect(slowly)
+    turns = []
+    ui.wait(lambda: turns.append(len(shown)) or len(shown) == 20)
+    assert np.diff(turns).max() <= 8
