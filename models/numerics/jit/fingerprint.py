@@ -7,7 +7,7 @@ follows the kernel's names to their values, into whichever file they lead. Comme
 import hashlib
 import pickle
 from collections.abc import Iterator
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -29,11 +29,15 @@ def _parts(item: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[str
     if hasattr(item, "py_func") and not isinstance(item, ModuleType):  # a kernel, with its options
         yield repr(sorted((key, _plain(value)) for key, value in item.targetoptions.items()))
         item = item.py_func
+    elif hasattr(item, "cache_info"):  # a memoised function, whose name the kernel may use for something else
+        item = item.__wrapped__
     if isinstance(item, ModuleType | FunctionType | type):
         yield f"{getattr(item, '__module__', '')} {item.__name__} {getattr(item, '_fields', '')}"
         if is_ours(item) and (item, names) not in seen:
             seen.add((item, names))
             yield from _members(item, names, seen)
+    elif isinstance(item, MethodType) and not is_ours(item):  # such as numba's decorators
+        yield f"{item.__module__} {item.__qualname__}"
     elif isinstance(item, CodeType):
         yield repr((item.co_code, item.co_exceptiontable, item.co_names, item.co_varnames, item.co_argcount))
         yield from _parts(item.co_consts, names, seen)

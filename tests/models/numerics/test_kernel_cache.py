@@ -6,9 +6,12 @@ import sys
 import numba.core.caching
 import numba.core.compiler
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 import swarmscope
+from swarmscope.models import registry
 from swarmscope.models.numerics import jit
+from swarmscope.models.numerics.jit import fingerprint
 
 FILES = {
     "trial_senses": """
@@ -96,3 +99,12 @@ def test_a_numba_that_stores_code_in_another_way_only_compiles_again(launch, mon
 def test_a_numba_that_calls_its_cache_in_another_way_keeps_its_own(launch, monkeypatch):
     monkeypatch.setattr(numba.core.caching.NullCache, "load_overload", lambda self, a, b, more=0: None)
     assert [launch(), launch()] == [(20, False)] * 2
+
+
+def test_no_kernel_has_an_address_in_its_fingerprint_which_would_compile_it_at_every_launch():
+    for name in registry.families():
+        registry.model_named(name)
+    modules = [module for name, module in sys.modules.items() if name.startswith("swarmscope.models.")]
+    kernels = {item for module in modules for item in vars(module).values() if isinstance(item, Dispatcher)}
+    parts = {part for item in kernels for part in fingerprint._parts(item, (), set())}
+    assert len(kernels) > 50 and [part for part in parts if " at 0x" in part] == []
