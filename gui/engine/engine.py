@@ -43,6 +43,7 @@ from .snapshots import Observer, Snapshot, exit_tool_needed
 
 _FRAME_SECONDS = 1 / 60
 _FASTEST_RECORDING = 16.0
+_MOST_IN_A_TURN = 4
 
 
 Answer = Callable[[Any], object]
@@ -65,10 +66,10 @@ class Engine(QThread):
         self._wake = threading.Condition()
         self._alive, self._window_ready = True, True
         # Qt can go on delivering queued signals for as long as they come, and a recording would then lock out the
-        # mouse. So they wait here for a timer, which takes its turn with the other events.
+        # mouse. So after a few, the rest wait here for a timer, which takes its turn with the other events.
         self._inbox: deque[tuple[Answer, Any]] = deque()
-        self._delivery = QTimer(self, singleShot=True, interval=0)
-        self._delivery.timeout.connect(self._deliver)
+        self._delivered, self._turn = 0, QTimer(self, singleShot=True, interval=0)
+        self._turn.timeout.connect(self._take_turn)
         self._post.connect(self._receive)
         # The rest belongs to the thread.
         self._session: Session | None = None
@@ -108,16 +109,19 @@ class Engine(QThread):
 
     def _receive(self, then: Answer, result: Any) -> None:
         self._inbox.append((then, result))
-        if not self._delivery.isActive():
-            self._delivery.start()
+        self._deliver()
+
+    def _take_turn(self) -> None:
+        self._delivered = 0
+        self._deliver()
 
     def _deliver(self) -> None:
-        for _ in range(len(self._inbox)):
-            if self._alive and self._inbox:  # a dialog on the way may have let the rest through
-                then, result = self._inbox.popleft()
-                if self._inbox:
-                    self._delivery.start()
-                then(result)
+        while self._alive and self._inbox and self._delivered < _MOST_IN_A_TURN:
+            self._delivered += 1
+            if not self._turn.isActive():
+                self._turn.start()
+            then, result = self._inbox.popleft()
+            then(result)
 
     # In the thread.
 
