@@ -54,4 +54,4 @@ nav:
       - models/density.md
       - models/classics.md
   - Reference: [commands.md, scenarios.md, clusters.md, limits.md, upgrading.md]
-  - About: [validation.md, performance.md, architecture.md, THIRD-PARTY.md, CREDITS.md]
+  - About: [validation.md, performance.md, architecture.md, THIRD-PARTY.md, CREDITS.md, sunbleak.md]

@@ -12,6 +12,7 @@ from typing import Any
 
 import material
 from latex2mathml.converter import convert
+from mkdocs.plugins import event_priority
 from mkdocs.structure.files import File
 
 import swarmscope
@@ -23,6 +24,7 @@ _PAGES = {
     "README.md": "index.md",
     "THIRD-PARTY.md": "THIRD-PARTY.md",
     "models/capelin/ocean/iceland/CREDITS.md": "CREDITS.md",
+    "lab/fitting/example/CREDITS.md": "sunbleak.md",
 }
 _SWARM = "start_positions new_agents move start reach count dt neighbours uniform normal rng breed spawn die"
 _RETURNED = (
@@ -38,6 +40,7 @@ math[display=block] { overflow: auto hidden; padding: .4em 0 }
 """
 
 
+@event_priority(100)  # before mkdocstrings reads its paths
 def on_config(config: Any) -> None:
     package = Path(_COPY.name, "swarmscope")
     for name in ("api", "lab", "models", "render"):
