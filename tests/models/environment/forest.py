@@ -2,6 +2,7 @@
 
 import resource
 from dataclasses import replace
+from pathlib import Path
 
 import shapely
 
@@ -30,4 +31,6 @@ for scenario in scenarios:
     run = Run(replace(scenario, world=replace(scenario.world, objects=(*scenario.world.objects, *forest))))
     run.edit(Add(WorldObject("more", "obstacle", centres[500].buffer(2 * across))))
     run.advance()
-print(len(scenarios), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)
+# `getrusage` would count the process that started this one.
+peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+print(len(scenarios), int(peak.split()[1]) / 1e3)
