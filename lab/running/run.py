@@ -9,6 +9,7 @@ from ...models.core.errors import ImpossibleEvent, InputError, RunError, at
 from ...models.core.frame import Array, Frame, Request
 from ...models.core.parameters import Value
 from ...models.core.world import World
+from ...models.registry import is_built_in
 from ..scenario.events import Action, Add, Change, Event, Ramp, Set, Setting, Spawn, Steer, Withdraw, describe
 from ..scenario.scenario import Scenario
 
@@ -104,7 +105,8 @@ class Run:
         """Up to so many steps at once, if the model can. It is quick either way, so that an interrupt gets through."""
         events, done = self.scenario.events, self._events_done
         count = min(most, _LONGEST_LEAP, events[done].step - self.step if done < len(events) else most)
-        if leapt := count > 1 and not self._ramps and self.model.leap(count):
+        ours = is_built_in(type(self.model))  # a user's model may have a `leap` that means something else
+        if leapt := count > 1 and ours and not self._ramps and self.model.leap(count):
             self._count(count)
         return leapt
 

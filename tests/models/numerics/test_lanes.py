@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
-from support import advance, same_bits, start
+from support import ROOT, advance, same_bits, start
 
+from swarmscope import load_plugin
+from swarmscope.lab.running.run import Run
+from swarmscope.lab.scenario.file import load_scenario
 from swarmscope.models.numerics.jit import kernel, lanes
 from swarmscope.models.numerics.jit.fingerprint import fingerprint
 from swarmscope.models.numerics.jit.lanes import load, store
@@ -41,3 +44,16 @@ def test_a_leap_gives_the_bits_of_single_steps_and_stops_for_events(model):
     assert leaping.leap(10**6) and leaping.step == 100
     leaping.advance_by(60)
     assert same_bits(leaping, advance(plain, 160)) and leaping.time == plain.time and not leaping.leap(9)
+
+
+def test_a_users_own_method_named_leap_is_left_alone(nothing_stays_loaded, tmp_path):
+    source = (ROOT / "examples/starlings.py").read_text(encoding="utf-8")
+    own = source.replace(
+        "    def move(self)", "    def leap(self):\n        raise AssertionError\n\n    def move(self)"
+    )
+    assert own != source
+    (tmp_path / "hoppers.py").write_text(own, encoding="utf-8")
+    load_plugin(tmp_path / "hoppers.py")
+    run = Run(load_scenario("starlings"))
+    run.advance_by(5)
+    assert run.step == 5
